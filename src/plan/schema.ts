@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { clusterSchema } from './cluster.js';
+import { fingerprintSchema } from './fingerprint.js';
+
+export const PLAN_FORMAT_VERSION = 1;
+
+export const STRATEGIES = ['query', 'database', 'hybrid'] as const;
+export type Strategy = (typeof STRATEGIES)[number];
+
+const termsSchema = z.object({ search: z.number(), io: z.number(), communication: z.number(), total: z.number() });
+/** Predicted seconds. The three terms add up to the total. */
+export type Terms = z.infer<typeof termsSchema>;
+
+const candidateSchema = z.object({
+  strategy: z.enum(STRATEGIES),
+  querySegments: z.number(),
+  dbSegments: z.number(),
+  threads: z.number(),
+  predictedSeconds: termsSchema,
+  /** Whether the database outgrows a node's memory, and is read again for every query. */
+  paging: z.boolean(),
+  /** Why the planner would not choose it unasked. */
+  rejected: z.string().optional(),
+});
+export type Candidate = z.infer<typeof candidateSchema>;
+
+const stageSchema = z.object({
+  /** Names the stage's script and its folders of records, logs and outputs. */
+  name: z.string().regex(/^[a-z][a-z0-9-]*$/),
+  description: z.string(),
+  /** `hpcgen merge` runs the stages whose role is merge. */
+  role: z.enum(['prepare', 'compute', 'merge']),
+  tasks: z.number().int().positive(),
+  /** Bash for one task. templates/task.sh lists the variables and functions that it may use. */
+  body: z.string(),
+  /** Files that a task leaves in $scratch, which are then kept in the run folder. */
+  outputs: z.array(z.string()),
+  /** For each task, a path outside the run's own files that exists for as long as the task counts as done. */
+  products: z.array(z.string()).optional(),
+  /** The earlier stage that a task waits for: all of it, or every task whose number is congruent to its own, modulo `tasks`. */
+  needs: z.object({ stage: z.string(), tasks: z.enum(['all', 'congruent']) }).optional(),
+  cores: z.number().int().positive(),
+  memoryBytes: z.number(),
+  walltimeSeconds: z.number(),
+});
+export type Stage = z.infer<typeof stageSchema>;
+
+export const planSchema = z.object({
+  formatVersion: z.literal(PLAN_FORMAT_VERSION),
+  hpcgenVersion: z.string(),
+  /** Makes this run's job names unique. */
+  id: z.string().regex(/^[0-9a-f]+$/),
+  createdAt: z.string(),
+  command: z.array(z.string()),
+  workingDirectory: z.string(),
+  runFolder: z.string(),
+  cluster: clusterSchema,
+  workload: z.string(),
+  tools: z.array(z.object({ name: z.string(), version: z.string() })),
+  inputs: z.array(fingerprintSchema),
+  /** `stdout` marks a command that named no output file. */
+  output: z.object({ path: z.string(), stdout: z.boolean() }),
+  strategy: z.enum(STRATEGIES),
+  querySegments: z.number(),
+  dbSegments: z.number(),
+  threads: z.number(),
+  predictedSeconds: termsSchema,
+  /** The best plan of each strategy that the command allows. */
+  candidates: z.array(candidateSchema),
+  reason: z.string(),
+  notes: z.array(z.string()),
+  /** In order; the last one writes the output. */
+  stages: z.array(stageSchema).min(1),
+  /** The workload's own part of the plan, segments included. It alone reads it. */
+  settings: z.unknown(),
+});
+export type Plan = z.infer<typeof planSchema>;
