@@ -1,0 +1,37 @@
+// Alias files (.pal, .nal): lines of a key and its value, which describe a database in terms of others.
+
+/** A list of database names: words, or phrases in double quotes. Both DBLIST and -db are written so. */
+export function splitDatabaseList(list: string): string[] {
+  return [...list.matchAll(/"([^"]*)"|[^\s"]+/g)].map(match => match[1] ?? match[0]);
+}
+
+export function joinDatabaseList(names: string[]): string {
+  return names.map(name => (/\s/.test(name) ? `"${name}"` : name)).join(' ');
+}
+
+export function parseAlias(text: string): Map<string, string> {
+  const lines = [...text.matchAll(/^[ \t]*([^#\s]\S*)[ \t]*(.*?)[ \t\r]*$/gm)];
+  return new Map(lines.map(([, key, value]) => [key!, value!]));
+}
+
+export interface WholeDatabase {
+  title: string;
+  members: string[];
+  sequences: number;
+  letters: number;
+}
+
+/**
+ * An alias for a whole database, or for its sequences [start, end) counted from 0. A search of the range uses
+ * the whole database's length and sequence count; -dbsize could set only the first, and e-values need both.
+ */
+export function formatAlias({ title, members, sequences, letters }: WholeDatabase, range?: { start: number; end: number }): string {
+  const lines = [
+    `TITLE ${title.replace(/[\r\n]/g, ' ')}`,
+    `DBLIST ${members.map(member => `"${member}"`).join(' ')}`,
+    ...(range ? [`FIRST_OID ${range.start + 1}`, `LAST_OID ${range.end}`, `STATS_NSEQ ${sequences}`, `STATS_TOTLEN ${letters}`] : []),
+    `NSEQ ${sequences}`,
+    `LENGTH ${letters}`,
+  ];
+  return `${lines.join('\n')}\n`;
+}

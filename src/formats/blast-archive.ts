@@ -1,0 +1,130 @@
+// BLAST's archive (-outfmt 11): ASN.1 text with one record for each batch of queries. NCBI's writer indents
+// by depth, so the parts that matter here are found by their lines, and everything else passes through untouched.
+import { RunError } from '../errors.js';
+import { LineReader } from './line-reader.js';
+
+const RECORD_START = 'Blast4-archive ::= {\n';
+const ALIGNMENTS_START = '    alignments {\n';
+const ALIGNMENT_END = Buffer.from('\n      }');
+
+/** All of a subject's alignments with one query. */
+export interface ArchivedSubject {
+  /** Counted from 1 in the file that was searched. */
+  query: number;
+  evalue: number;
+  firstScore: number;
+  topScore: number;
+  /** The alignments, joined by commas, with nothing after the last closing brace. */
+  text: string;
+}
+
+/** Whether a line leaves a quoted string open or closes one. Long strings wrap, and a quote in one is doubled. */
+export function togglesString(line: string): boolean {
+  let toggles = false;
+  for (let at = line.indexOf('"'); at !== -1; at = line.indexOf('"', at + 1)) toggles = !toggles;
+  return toggles;
+}
+
+function damaged(path: string): RunError {
+  return new RunError(`${path}: this BLAST archive is truncated or damaged; delete it and submit the run again`);
+}
+
+/** Reads one record after another: `opening`, any number of `alignment`s, then `closing`. */
+export class ArchiveReader {
+  readonly #source: LineReader;
+
+  constructor(path: string, bufferBytes?: number) {
+    this.#source = new LineReader(path, bufferBytes);
+  }
+
+  /** Passes on the lines up to the list of alignments, and returns the last query's number; undefined at the file's end. */
+  opening(receive?: (line: string) => void): number | undefined {
+    const first = this.#source.line();
+    if (first === undefined) return undefined;
+    if (first !== RECORD_START) throw damaged(this.#source.path);
+    receive?.(first);
+    let lastQuery = 0;
+    this.#readThrough(ALIGNMENTS_START, line => {
+      lastQuery = Number(/^ {14}local str "Query_(\d+)"$/m.exec(line)?.[1] ?? lastQuery);
+      receive?.(line);
+    });
+    return lastQuery;
+  }
+
+  /** The next alignment of this record, without what follows its closing brace. */
+  alignment(): string | undefined {
+    const source = this.#source;
+    if (!source.ensure(6)) throw damaged(source.path);
+    if (source.buffer[source.start + 4] !== 32) return undefined;
+    for (let searched = 0; ; ) {
+      const found = source.buffer.indexOf(ALIGNMENT_END, source.start + searched);
+      const end = found + ALIGNMENT_END.length;
+      if (found !== -1 && end <= source.end) {
+        const text = source.buffer.toString('latin1', source.start, end);
+        source.start = end;
+        source.line();
+        return text;
+      }
+      searched = Math.max(0, source.end - source.start - ALIGNMENT_END.length);
+      if (!source.fill()) throw damaged(source.path);
+    }
+  }
+
+  /** Passes on the rest of the record, from the brace that closes the alignments. */
+  closing(receive?: (line: string) => void): void {
+    this.#readThrough('}\n', line => receive?.(line));
+  }
+
+  #readThrough(last: string, receive: (line: string) => void): void {
+    for (let inString = false; ; ) {
+      const line = this.#source.line();
+      if (line === undefined) throw damaged(this.#source.path);
+      receive(line);
+      if (!inString && line === last) return;
+      inString = inString !== togglesString(line);
+    }
+  }
+}
+
+const IDS = /\n( +)ids \{\n +local str "Query_(\d+)",\n([^]*?)\n\1\}/;
+const SCORES = /id str "(score|e_value|sum_e)",\n +value (?:int (\d+)|real \{ (\d+), 10, (-?\d+) \})/g;
+
+/** The subjects of every query in an archive, in order, whatever its batches. */
+export function* archivedSubjects(path: string, bufferBytes?: number): Generator<ArchivedSubject> {
+  const reader = new ArchiveReader(path, bufferBytes);
+  while (reader.opening() !== undefined) {
+    let subject: ArchivedSubject | undefined;
+    let subjectId: string | undefined;
+    for (let text = reader.alignment(); text !== undefined; text = reader.alignment()) {
+      const [, , query, id] = IDS.exec(text) ?? [];
+      if (query === undefined) throw damaged(path);
+      if (subject?.query === Number(query) && id === subjectId) {
+        subject.text += `,\n${text}`;
+      } else {
+        if (subject) yield subject;
+        subject = { query: Number(query), evalue: Infinity, firstScore: -1, topScore: -1, text };
+        subjectId = id;
+      }
+      for (const [, name, score, digits, exponent] of text.matchAll(SCORES)) {
+        if (name !== 'score') subject.evalue = Math.min(subject.evalue, Number(`${digits}e${exponent}`));
+        else subject.topScore = Math.max(subject.topScore, Number(score));
+        if (subject.firstScore < 0) subject.firstScore = subject.topScore;
+      }
+    }
+    if (subject) yield subject;
+    reader.closing();
+  }
+}
+
+/** Gives each record the name of another database. */
+export function* withDatabaseName(lines: Iterable<string>, name: string): Generator<string> {
+  let inString = false;
+  let inName = false;
+  for (const line of lines) {
+    inName ||= !inString && line.startsWith('      subject database "');
+    inString = inString !== togglesString(line);
+    if (!inName) yield line;
+    else if (!inString) yield `      subject database "${name.replaceAll('"', '""')}",\n`;
+    inName &&= inString;
+  }
+}

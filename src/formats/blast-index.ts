@@ -1,0 +1,61 @@
+// The index of a BLAST database volume (.pin or .nin), versions 4 and 5.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { InputError } from '../errors.js';
+
+const HEADER_BYTES = 2 ** 20;
+const OFFSETS_PER_PAGE = 1024;
+
+export class VolumeIndex {
+  readonly sequences: number;
+  readonly letters: number;
+  /** Where the table of sequence offsets begins. It has one entry more than there are sequences. */
+  readonly #tableStart: number;
+  #page = -1;
+  #pageBytes: Buffer = Buffer.alloc(0);
+  #span: [first: number, last: number] | undefined;
+
+  constructor(readonly path: string) {
+    const { bytes: header, fileBytes } = this.#read(0, HEADER_BYTES);
+    const version = header.length >= 4 ? header.readUInt32BE(0) : 0;
+    if (version !== 4 && version !== 5) throw new InputError(`${path}: not the index of a version 4 or 5 BLAST database`);
+    // After version and molecule (and, in version 5, the volume's number) come counted strings: title, LMDB name (version 5), date.
+    let at = version === 5 ? 12 : 8;
+    for (let strings = version === 5 ? 3 : 2; strings > 0 && at + 4 <= header.length; strings--) at += 4 + header.readUInt32BE(at);
+    const truncated = new InputError(`${path}: the database index is truncated; copy or format the database again`);
+    if (at + 16 > header.length) throw truncated;
+    this.sequences = header.readUInt32BE(at);
+    // The one little-endian number in the file.
+    this.letters = Number(header.readBigUInt64LE(at + 4));
+    // The longest sequence's length and the table of header offsets lie between.
+    this.#tableStart = at + 16 + 4 * (this.sequences + 1);
+    if (this.#tableStart + 4 * (this.sequences + 1) > fileBytes) throw truncated;
+  }
+
+  /** The size that the volume's sequence file must have. */
+  get sequenceFileBytes(): number {
+    return this.#offset(this.sequences);
+  }
+
+  /** Letters in the first `count` sequences, as their share of the sequence file. Close enough to balance segments by. */
+  lettersBefore(count: number): number {
+    const [first, last] = (this.#span ??= [this.#offset(0), this.sequenceFileBytes]);
+    return last === first ? 0 : (this.letters * (this.#offset(count) - first)) / (last - first);
+  }
+
+  #offset(sequence: number): number {
+    const page = Math.floor(sequence / OFFSETS_PER_PAGE);
+    if (page !== this.#page) this.#pageBytes = this.#read(this.#tableStart + 4 * page * OFFSETS_PER_PAGE, 4 * OFFSETS_PER_PAGE).bytes;
+    this.#page = page;
+    return this.#pageBytes.readUInt32BE(4 * (sequence % OFFSETS_PER_PAGE));
+  }
+
+  #read(position: number, length: number): { bytes: Buffer; fileBytes: number } {
+    const descriptor = openSync(this.path, 'r');
+    try {
+      const bytes = Buffer.allocUnsafe(length);
+      return { bytes: bytes.subarray(0, readSync(descriptor, bytes, 0, length, position)), fileBytes: fstatSync(descriptor).size };
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+}

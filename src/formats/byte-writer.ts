@@ -1,0 +1,77 @@
+import { closeSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
+
+const BUFFER_BYTES = 2 ** 20;
+
+/** Buffered writes to a file. Text is Latin-1, as `LineReader` gives it. */
+export class ByteWriter {
+  readonly #descriptor: number;
+  readonly #buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  #length = 0;
+  #text = '';
+  /** Bytes that have reached the file. */
+  flushedBytes = 0;
+
+  private constructor(path: string) {
+    this.#descriptor = openSync(path, 'w');
+  }
+
+  /** Runs `write`, and sees its bytes onto the disk if `durable`. */
+  static to<T>(path: string, write: (writer: ByteWriter) => T, durable = false): T {
+    const writer = new ByteWriter(path);
+    try {
+      const result = write(writer);
+      writer.flush();
+      if (durable) fsyncSync(writer.#descriptor);
+      return result;
+    } finally {
+      closeSync(writer.#descriptor);
+    }
+  }
+
+  text(text: string): void {
+    this.#text += text;
+    if (this.#text.length >= 2 ** 16) this.#settleText();
+  }
+
+  bytes(source: Buffer, start = 0, end = source.length): void {
+    if (this.#text) this.#settleText();
+    while (start < end) {
+      const copied = source.copy(this.#buffer, this.#length, start, end);
+      start += copied;
+      this.#length += copied;
+      if (this.#length === BUFFER_BYTES) this.flush();
+    }
+  }
+
+  /** Appends another file, or a range of it. */
+  file(path: string, start = 0, end = Infinity): void {
+    const source = openSync(path, 'r');
+    try {
+      do {
+        this.flush();
+        this.#length = readSync(source, this.#buffer, 0, Math.min(BUFFER_BYTES, end - start), start);
+        start += this.#length;
+      } while (this.#length > 0);
+    } finally {
+      closeSync(source);
+    }
+  }
+
+  flush(): void {
+    if (this.#text) this.#settleText();
+    for (let written = 0; written < this.#length; ) written += writeSync(this.#descriptor, this.#buffer, written, this.#length - written);
+    this.flushedBytes += this.#length;
+    this.#length = 0;
+  }
+
+  #settleText(): void {
+    const bytes = Buffer.from(this.#text, 'latin1');
+    this.#text = '';
+    this.bytes(bytes);
+  }
+}
+
+/** Ordinary text as the Latin-1 spelling of its UTF-8 bytes, which is how these readers and writers hold it. */
+export function asBytes(text: string): string {
+  return Buffer.from(text).toString('latin1');
+}

@@ -1,0 +1,68 @@
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { execa } from 'execa';
+import { causeOf, errorCode, InputError } from '../errors.js';
+import { type Chunks, peek } from './chunks.js';
+
+const GZIP = /^1f8b/;
+/** A gzip header whose extra field is "BC". */
+const BGZF = /^1f8b0804.{16}4243/;
+/** The empty block that ends every whole BGZF file. */
+const BGZF_END = '1f8b08040000000000ff0600424302001b0003000000000000000000';
+const TOOLS = [
+  { magic: /^425a683[1-9]/, tool: 'bzip2' },
+  { magic: /^fd377a585a00/, tool: 'xz' },
+  { magic: /^(28b52ffd|5.2a4d18)/, tool: 'zstd' },
+];
+
+function damaged(fileName: string, kind: string, cause: string): InputError {
+  return new InputError(`${fileName}: the ${kind} data is truncated or damaged (${cause}); copy or download the file again`);
+}
+
+async function* gunzip(chunks: Chunks, fileName: string): Chunks {
+  try {
+    // A failure of either side reaches the reader through the last stream, so the callback has nothing to add.
+    yield* pipeline(chunks, createGunzip({ chunkSize: 2 ** 20 }), () => undefined) as Chunks;
+  } catch (error) {
+    throw errorCode(error)?.startsWith('Z_') ? damaged(fileName, 'gzip', causeOf(error)) : error;
+  }
+}
+
+/** BGZF cut between two blocks is still valid gzip; only the missing end marker shows the loss. */
+async function* requireBgzfEnd(chunks: Chunks, fileName: string): Chunks {
+  const length = BGZF_END.length / 2;
+  let tail = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    tail = Buffer.concat([tail, chunk.subarray(-length)]).subarray(-length);
+    yield chunk;
+  }
+  if (tail.toString('hex') !== BGZF_END) throw damaged(fileName, 'bgzip', 'its end marker is missing');
+}
+
+async function* throughTool(chunks: Chunks, tool: string, fileName: string): Chunks {
+  const child = execa(tool, ['-dc'], { input: Readable.from(chunks), buffer: { stdout: false }, reject: false });
+  try {
+    yield* child.iterable({ binary: true }) as AsyncIterable<Buffer>;
+  } finally {
+    child.stdout.destroy();
+  }
+  const result = await child;
+  if (result.code === 'ENOENT') {
+    throw new InputError(`${fileName}: compressed with ${tool}, which is not on PATH; install it, or decompress the file first`);
+  }
+  if (result.failed) throw damaged(fileName, tool, result.stderr.trim().split('\n')[0] || (result.shortMessage ?? 'no message'));
+}
+
+async function* asBuffers(chunks: AsyncIterable<Uint8Array>): Chunks {
+  for await (const chunk of chunks) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+}
+
+/** Undoes compression, which is told by content and never by the file's name. */
+export async function decompress(source: Chunks, fileName: string): Promise<{ chunks: Chunks; compressed: boolean }> {
+  const [head, chunks] = await peek(source, 16);
+  const magic = head.toString('hex', 0, 16);
+  if (magic.startsWith('504b0304')) throw new InputError(`${fileName}: a zip archive or an Office document; unpack it, or save it as plain text`);
+  if (GZIP.test(magic)) return { chunks: gunzip(BGZF.test(magic) ? requireBgzfEnd(chunks, fileName) : chunks, fileName), compressed: true };
+  const tool = TOOLS.find(candidate => candidate.magic.test(magic))?.tool;
+  return { chunks: tool ? asBuffers(throughTool(chunks, tool, fileName)) : chunks, compressed: tool !== undefined };
+}

@@ -1,0 +1,203 @@
+import { COMMENT_MARK, FOREIGN, HEADER_MARK, IGNORED, LETTER, LINE_FEED, SPACE } from './alphabet.js';
+import { LineTally, type Problems } from './problems.js';
+
+const LF = 10;
+const HASH = 35;
+const BANG = 33;
+const QUESTION = 63;
+const SKIPPED_LINE = 0;
+const SEQUENCE = 1;
+const HEADER = 2;
+
+export interface ScannerOptions {
+  /** From `byteClasses`. */
+  classes: Uint8Array;
+  problems: Problems;
+  /** Called after each record that has letters, with where it ends in the cleaned text. */
+  onRecord: (endOffset: number, letters: number, emptyRecordsBefore: number) => void;
+  /** The title to give an untitled record, from its position counted from 1. */
+  titleFor?: (position: number) => string;
+}
+
+/**
+ * Counts and checks FASTA in one pass, and cleans it in place: what BLAST would skip is dropped, so that
+ * its letter counts equal ours. No line is ever held, so one may be of any length.
+ */
+export class FastaScanner {
+  readonly ignored = new LineTally();
+  readonly emptyRecords = new LineTally();
+  /** Empty records after the last one with letters. */
+  trailingEmptyRecords = 0;
+  /** Whether the cleaned text differs from what came in. */
+  altered = false;
+
+  readonly #options: ScannerOptions;
+  #state = SEQUENCE;
+  #line = 1;
+  #lineLetters = 0;
+  #problemLine = 0;
+  #records = 0;
+  #recordLine = 0;
+  #letters = 0;
+  #foreign = 0;
+  #titled = false;
+
+  // The chunk is compacted as it is read: [#pieceStart, #keptEnd) is settled, and all from #keepFrom on is still to move there.
+  #chunk: Buffer = Buffer.alloc(0);
+  #pieces: Buffer[] = [];
+  #pieceStart = 0;
+  #keptEnd = 0;
+  #keepFrom = 0;
+  #written = 0;
+
+  constructor(options: ScannerOptions) {
+    this.#options = options;
+  }
+
+  /** Returns the cleaned text. */
+  push(chunk: Buffer): Buffer {
+    this.#chunk = chunk;
+    this.#pieces = [];
+    this.#pieceStart = this.#keptEnd = this.#keepFrom = 0;
+    for (let at = 0; at < chunk.length; ) {
+      at = this.#state === SEQUENCE ? this.#readSequence(at) : this.#state === HEADER ? this.#readHeader(at) : this.#skipLine(at);
+    }
+    this.#closePiece(chunk.length);
+    return this.#pieces.length === 1 ? this.#pieces[0]! : Buffer.concat(this.#pieces);
+  }
+
+  end(): void {
+    this.#endRecord(this.#written);
+  }
+
+  #readSequence(from: number): number {
+    const chunk = this.#chunk;
+    const { classes } = this.#options;
+    const { length } = chunk;
+    let at = from;
+    if (this.#records > 0) {
+      let feeds = 0;
+      let lineStart = from - this.#lineLetters;
+      for (; at < length; at++) {
+        // Letters are class 0, so four are checked with one branch.
+        while (at + 4 < length && (classes[chunk[at]!]! | classes[chunk[at + 1]!]! | classes[chunk[at + 2]!]! | classes[chunk[at + 3]!]!) === 0) at += 4;
+        const kind = classes[chunk[at]!]!;
+        if (kind === LETTER) continue;
+        if (kind !== LINE_FEED) break;
+        feeds++;
+        lineStart = at + 1;
+      }
+      this.#letters += at - from - feeds;
+      this.#line += feeds;
+      this.#lineLetters = at - lineStart;
+    }
+    return at < length ? this.#readOther(at) : at;
+  }
+
+  /** One byte that is not a letter or a line feed within a record. */
+  #readOther(at: number): number {
+    const byte = this.#chunk[at]!;
+    const kind = this.#options.classes[byte]!;
+    if (kind === HEADER_MARK && this.#lineLetters === 0) {
+      this.#startRecord(at);
+      this.#state = HEADER;
+      return at + 1;
+    }
+    if (kind === COMMENT_MARK || (this.#lineLetters === 0 && (byte === HASH || byte === BANG))) {
+      this.#state = SKIPPED_LINE;
+      return at;
+    }
+    if (kind === LINE_FEED) this.#line++;
+    else if (kind === HEADER_MARK) this.#refuseLine('a header begins in the middle of this line; put a line break before the ">"');
+    else if (kind > HEADER_MARK) this.#refuseLine(`byte 0x${byte.toString(16).padStart(2, '0')} in a sequence is not a letter; retype the line, or save the file as plain text`);
+    else if (kind !== SPACE && this.#records === 0) {
+      // BLAST takes a sequence that has no header as one untitled record.
+      this.#startRecord(at);
+      this.#insert(at, `>${this.#options.titleFor?.(1) ?? ''}\n`);
+      return at;
+    } else if (kind === IGNORED || kind === FOREIGN) {
+      if (kind === FOREIGN) this.#foreign++;
+      this.ignored.add(this.#line);
+    }
+    this.#drop(at, at + 1);
+    return at + 1;
+  }
+
+  #readHeader(from: number): number {
+    const chunk = this.#chunk;
+    const feed = chunk.indexOf(LF, from);
+    const end = feed === -1 ? chunk.length : feed;
+    for (let at = from; !this.#titled && at < end; at++) {
+      this.#titled = chunk[at]! > 32;
+      if (chunk[at] === QUESTION) this.#refuseLine('">?" is a gap to BLAST and a header to other tools; write the gap as N or X, or rename the record');
+    }
+    if (feed === -1) return end;
+    if (!this.#titled && this.#options.titleFor) this.#insert(feed, this.#options.titleFor(this.#records));
+    this.#line++;
+    this.#state = SEQUENCE;
+    return feed + 1;
+  }
+
+  #skipLine(from: number): number {
+    const feed = this.#chunk.indexOf(LF, from);
+    const end = feed === -1 ? this.#chunk.length : feed;
+    this.#drop(from, end);
+    if (feed !== -1) this.#state = SEQUENCE;
+    return end;
+  }
+
+  #refuseLine(message: string): void {
+    if (this.#problemLine !== this.#line) this.#options.problems.add(this.#line, message);
+    this.#problemLine = this.#line;
+    if (this.#state === SEQUENCE) this.#state = SKIPPED_LINE;
+  }
+
+  #startRecord(at: number): void {
+    this.#endRecord(this.#written + this.#keptEnd - this.#pieceStart + at - this.#keepFrom);
+    this.#records++;
+    this.#recordLine = this.#line;
+    this.#letters = this.#foreign = 0;
+    this.#titled = false;
+  }
+
+  #endRecord(endOffset: number): void {
+    if (this.#records === 0) return;
+    if (this.#foreign > 1 && this.#foreign * 10 > this.#letters) {
+      this.#options.problems.add(this.#recordLine, 'this record looks like protein, among sequences that must be nucleotide');
+    }
+    if (this.#letters === 0) {
+      this.emptyRecords.add(this.#recordLine);
+      this.trailingEmptyRecords++;
+      return;
+    }
+    this.#options.onRecord(endOffset, this.#letters, this.trailingEmptyRecords);
+    this.trailingEmptyRecords = 0;
+  }
+
+  #keepUpTo(at: number): void {
+    if (this.#keptEnd !== this.#keepFrom) this.#chunk.copyWithin(this.#keptEnd, this.#keepFrom, at);
+    this.#keptEnd += at - this.#keepFrom;
+    this.#keepFrom = at;
+  }
+
+  #drop(from: number, to: number): void {
+    if (to === from) return;
+    this.#keepUpTo(from);
+    this.#keepFrom = to;
+    this.altered = true;
+  }
+
+  #closePiece(at: number): void {
+    this.#keepUpTo(at);
+    this.#pieces.push(this.#chunk.subarray(this.#pieceStart, this.#keptEnd));
+    this.#written += this.#keptEnd - this.#pieceStart;
+    this.#pieceStart = this.#keptEnd;
+  }
+
+  #insert(at: number, text: string): void {
+    this.#closePiece(at);
+    this.#pieces.push(Buffer.from(text));
+    this.#written += Buffer.byteLength(text);
+    this.altered = true;
+  }
+}

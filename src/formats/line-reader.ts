@@ -1,0 +1,75 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+
+const LF = 10;
+
+/**
+ * Reads a file by lines or by counted bytes. The file is open only while the buffer is refilled, so that
+ * thousands of readers fit under any limit on open files. Lines are Latin-1, which keeps every byte as it is.
+ */
+export class LineReader {
+  buffer: Buffer;
+  /** The unread bytes are buffer[start, end). */
+  start = 0;
+  end = 0;
+  #position = 0;
+
+  constructor(
+    readonly path: string,
+    bufferBytes = 2 ** 18,
+  ) {
+    this.buffer = Buffer.allocUnsafe(bufferBytes);
+  }
+
+  /** The index of the next line feed in the buffer, reading on as needed; -1 if the file has no more. */
+  findLineEnd(): number {
+    for (let searched = 0; ; ) {
+      const feed = this.buffer.indexOf(LF, this.start + searched);
+      if (feed !== -1 && feed < this.end) return feed;
+      searched = this.end - this.start;
+      if (!this.fill()) return -1;
+    }
+  }
+
+  /** The next line with its line feed, if it has one. */
+  line(): string | undefined {
+    const end = this.findLineEnd() + 1 || this.end;
+    if (end === this.start) return undefined;
+    const line = this.buffer.toString('latin1', this.start, end);
+    this.start = end;
+    return line;
+  }
+
+  /** Makes at least `bytes` unread bytes available; false if the file ends first. */
+  ensure(bytes: number): boolean {
+    while (this.end - this.start < bytes) if (!this.fill()) return false;
+    return true;
+  }
+
+  fill(): boolean {
+    const unread = this.end - this.start;
+    const target = unread === this.buffer.length ? Buffer.allocUnsafe(unread * 2) : this.buffer;
+    this.buffer.copy(target, 0, this.start, this.end);
+    this.buffer = target;
+    this.start = 0;
+    const descriptor = openSync(this.path, 'r');
+    try {
+      const read = readSync(descriptor, target, unread, target.length - unread, this.#position);
+      this.#position += read;
+      this.end = unread + read;
+      return read > 0;
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+}
+
+/** Buffer size for each of many readers, within a fixed total. */
+export function bufferBytesAmong(readers: number): number {
+  return Math.max(2 ** 11, Math.min(2 ** 20, Math.floor(2 ** 25 / readers)));
+}
+
+/** A file's lines as Latin-1, each with its line feed. */
+export function* linesOf(path: string): Generator<string> {
+  const reader = new LineReader(path);
+  for (let line = reader.line(); line !== undefined; line = reader.line()) yield line;
+}

@@ -1,0 +1,70 @@
+import { isAscii } from 'node:buffer';
+import { InputError } from '../errors.js';
+import { counted } from '../words.js';
+import { byteClasses, guessMolecule, type Molecule } from './alphabet.js';
+import { peek } from './chunks.js';
+import { FastaScanner, type ScannerOptions } from './fasta-scanner.js';
+import { fastqToFasta } from './fastq-to-fasta.js';
+import type { TextSource } from './plain-text.js';
+import { Problems } from './problems.js';
+
+const SNIFF_BYTES = 2 ** 16;
+
+export interface SequenceReading extends Pick<ScannerOptions, 'onRecord' | 'titleFor'> {
+  molecule: Molecule;
+  /** Completes "… but": who wants this molecule, and what to do about it. */
+  expectation: string;
+  gapsAreLetters?: boolean;
+  /** Receives the clean FASTA. `altered` says whether it differs, so far, from the file on disk. */
+  write: (text: Buffer, altered: boolean) => Promise<void>;
+}
+
+export interface SequenceFileFacts {
+  fastq: boolean;
+  asciiOnly: boolean;
+  notes: string[];
+}
+
+/** Reads FASTA or FASTQ once, passing it on as clean FASTA. Throws one error that lists every problem. */
+export async function readSequences(source: TextSource, reading: SequenceReading): Promise<SequenceFileFacts> {
+  const problems = new Problems(source.name);
+  const [start, text] = await peek(source.chunks, SNIFF_BYTES);
+  const fastq = /^\s*@/.test(start.toString('latin1', 0, SNIFF_BYTES));
+  const [head, chunks] = await peek(fastq ? fastqToFasta(text, problems) : text, SNIFF_BYTES);
+  const scanner = new FastaScanner({ ...reading, problems, classes: byteClasses(reading.molecule, reading.gapsAreLetters ?? false) });
+
+  let asciiOnly = true;
+  let unchecked = true;
+  for await (const chunk of chunks) {
+    if (unchecked) refuseOtherContent(head, source.name, reading);
+    unchecked = false;
+    const clean = scanner.push(chunk);
+    asciiOnly &&= isAscii(clean);
+    await reading.write(clean, fastq || source.altered || scanner.altered);
+  }
+  scanner.end();
+  problems.throwIfAny();
+  return { fastq, asciiOnly, notes: notesOn(scanner, source.name) };
+}
+
+function refuseOtherContent(head: Buffer, name: string, { molecule, expectation }: SequenceReading): void {
+  const text = head.toString('latin1', 0, 1024);
+  if (!/^\s*>/.test(text) && text.includes('\0')) throw new InputError(`${name}: binary data, not FASTA or FASTQ`);
+  // Without a header, only a bare sequence is safe to take: anything else may be GenBank, a table or a list of accessions.
+  const [, blank = '', firstLine = ''] = /^(\s*)([^\n]*)/.exec(text) ?? [];
+  if (!/^([>;#!]|(\d+\s+)?[A-Za-z*\s-]*$)/.test(firstLine)) {
+    throw new InputError(`${name}:${blank.split('\n').length}: not FASTA or FASTQ, whose first line begins with ">" or "@"`);
+  }
+  const found = guessMolecule(head);
+  if (found && found !== molecule) throw new InputError(`${name}: these are ${found} sequences, but ${expectation}`);
+}
+
+function notesOn({ ignored, emptyRecords, trailingEmptyRecords }: FastaScanner, name: string): string[] {
+  const notes: string[] = [];
+  if (ignored.count > 0) notes.push(`${name}: characters that are not residues were skipped on ${ignored.toString()}.`);
+  if (emptyRecords.count > 0) {
+    const dropped = trailingEmptyRecords > 0 ? ` The ${counted(trailingEmptyRecords, 'such record')} at the end of the file will not appear in the output.` : '';
+    notes.push(`${name}: no sequence follows the header on ${emptyRecords.toString()}.${dropped}`);
+  }
+  return notes;
+}

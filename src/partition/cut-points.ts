@@ -1,0 +1,94 @@
+import { balancedCuts, firstReaching, type Units } from './balance.js';
+
+/** A place between two records of a FASTA file, by what lies before it. */
+export interface Place {
+  offset: number;
+  records: number;
+  letters: number;
+}
+
+export interface Span {
+  start: Place;
+  end: Place;
+}
+
+const FIELDS = 3;
+
+/**
+ * The places where a FASTA file may be cut. Every place is kept until the table is full; then it is thinned
+ * to places evenly spaced by letters, so that memory stays the same for any number of records.
+ */
+export class CutPoints implements Units {
+  count = 0;
+  readonly #capacity: number;
+  readonly #table: Float64Array;
+  #leastGapLetters = 0;
+
+  constructor(capacity = 2 ** 19) {
+    this.#capacity = capacity;
+    this.#table = new Float64Array(FIELDS * (capacity + 1));
+  }
+
+  static from(table: number[]): CutPoints {
+    const points = new CutPoints(table.length / FIELDS);
+    points.#table.set(table, FIELDS);
+    points.count = table.length / FIELDS;
+    return points;
+  }
+
+  toJSON(): number[] {
+    return [...this.#table.subarray(FIELDS, FIELDS * (this.count + 1))];
+  }
+
+  /** The newest place is always kept, so the last one added is the end of the file. */
+  add(offset: number, records: number, letters: number): void {
+    if (this.count === this.#capacity) this.#thin();
+    if (this.count === 0 || this.lettersBefore(this.count) - this.lettersBefore(this.count - 1) >= this.#leastGapLetters) this.count++;
+    const at = FIELDS * this.count;
+    this.#table[at] = offset;
+    this.#table[at + 1] = records;
+    this.#table[at + 2] = letters;
+  }
+
+  lettersBefore(count: number): number {
+    return this.#table[FIELDS * count + 2]!;
+  }
+
+  place(count: number): Place {
+    return { offset: this.#table[FIELDS * count]!, records: this.#table[FIELDS * count + 1]!, letters: this.lettersBefore(count) };
+  }
+
+  get end(): Place {
+    return this.place(this.count);
+  }
+
+  /** Letters in the longest stretch that cannot be cut. */
+  get longestLetters(): number {
+    let longest = 0;
+    for (let count = 1; count <= this.count; count++) longest = Math.max(longest, this.lettersBefore(count) - this.lettersBefore(count - 1));
+    return longest;
+  }
+
+  split(segments: number): Span[] {
+    const places = balancedCuts(this, segments).map(cut => this.place(cut));
+    return places.slice(1).map((end, index) => ({ start: places[index]!, end }));
+  }
+
+  /** The smallest span between these places that holds the given one. */
+  enclose({ start, end }: Span): Span {
+    return {
+      start: this.place(firstReaching(this, start.letters + 1, 1, this.count) - 1),
+      end: this.place(firstReaching(this, end.letters, 1, this.count)),
+    };
+  }
+
+  #thin(): void {
+    this.#leastGapLetters = (2 * this.lettersBefore(this.count)) / this.#capacity;
+    let kept = 0;
+    for (let count = 1; count <= this.count; count++) {
+      if (count < this.count && this.lettersBefore(count) - this.lettersBefore(kept) < this.#leastGapLetters) continue;
+      this.#table.copyWithin(FIELDS * ++kept, FIELDS * count, FIELDS * (count + 1));
+    }
+    this.count = kept;
+  }
+}

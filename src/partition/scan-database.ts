@@ -1,0 +1,48 @@
+import { createReadStream } from 'node:fs';
+import { type FileHandle, open, writeFile } from 'node:fs/promises';
+import { openText } from '../formats/plain-text.js';
+import { readSequences, type SequenceReading } from '../formats/sequence-file.js';
+import { CutPoints } from './cut-points.js';
+
+const MOST_CUT_POINTS = 2 ** 17;
+
+export interface DatabaseScan {
+  /** Empty records are not counted, since the formatters leave them out. */
+  records: CutPoints;
+  /** Whether the offsets refer to a cleaned copy, rather than to the file itself. */
+  copied: boolean;
+  notes: string[];
+}
+
+/** Notes where a FASTA database can be cut. It is copied only if tools could not read ranges of it as it is. */
+export async function scanDatabase(
+  file: { path: string; name: string },
+  copyPath: string,
+  reading: Pick<SequenceReading, 'molecule' | 'expectation' | 'gapsAreLetters'>,
+): Promise<DatabaseScan> {
+  const records = new CutPoints(MOST_CUT_POINTS);
+  let count = 0;
+  let letters = 0;
+  let unalteredBytes = 0;
+  let copy: FileHandle | undefined;
+  try {
+    const { notes } = await readSequences(await openText(file.path, file.name), {
+      ...reading,
+      onRecord: (endOffset, recordLetters) => records.add(endOffset, ++count, (letters += recordLetters)),
+      async write(text, altered) {
+        if (!altered) {
+          unalteredBytes += text.length;
+          return;
+        }
+        if (!copy) {
+          copy = await open(copyPath, 'w');
+          if (unalteredBytes > 0) await writeFile(copy, createReadStream(file.path, { end: unalteredBytes - 1 }));
+        }
+        await copy.writeFile(text);
+      },
+    });
+    return { records, copied: copy !== undefined, notes };
+  } finally {
+    await copy?.close();
+  }
+}

@@ -1,0 +1,60 @@
+import { open } from 'node:fs/promises';
+import type { TextSource } from '../formats/plain-text.js';
+import { readSequences, type SequenceFileFacts, type SequenceReading } from '../formats/sequence-file.js';
+import { CutPoints } from './cut-points.js';
+
+export interface QueryScan extends SequenceFileFacts {
+  /** After any query that has letters. Empty records go with the query after them, for BLAST fails on a file of only those. */
+  records: CutPoints;
+  /** Where the tool's own batches of queries end. */
+  batches: CutPoints;
+  longestLetters: number;
+  /** Whether the copy differs from the file on disk. */
+  altered: boolean;
+}
+
+export interface QueryReading extends Pick<SequenceReading, 'molecule' | 'expectation' | 'titleFor'> {
+  /** The tool closes a batch with the query that brings it to this many letters. */
+  batchLetters?: number;
+}
+
+/** Copies the queries as clean FASTA, noting where they can be cut. A segment is then a byte range of the copy. */
+export async function scanQueries(source: TextSource, copyPath: string, reading: QueryReading): Promise<QueryScan> {
+  const { batchLetters = Infinity } = reading;
+  const records = new CutPoints();
+  const batches = new CutPoints();
+  let count = 0;
+  let letters = 0;
+  let batchStartLetters = 0;
+  let longestLetters = 0;
+  let altered = false;
+
+  const copy = await open(copyPath, 'w');
+  let writing = Promise.resolve();
+  try {
+    const facts = await readSequences(source, {
+      ...reading,
+      onRecord(endOffset, recordLetters, emptyRecordsBefore) {
+        count += emptyRecordsBefore + 1;
+        letters += recordLetters;
+        if (recordLetters > longestLetters) longestLetters = recordLetters;
+        records.add(endOffset, count, letters);
+        if (letters - batchStartLetters < batchLetters) return;
+        batches.add(endOffset, count, letters);
+        batchStartLetters = letters;
+      },
+      // One write stays in flight while the next chunk is scanned.
+      async write(text, alteredSoFar) {
+        altered = alteredSoFar;
+        await writing;
+        writing = copy.writeFile(text);
+        writing.catch(() => undefined);
+      },
+    });
+    await writing;
+    if (letters > batchStartLetters) batches.add(records.end.offset, count, letters);
+    return { ...facts, records, batches, longestLetters, altered };
+  } finally {
+    await copy.close();
+  }
+}
