@@ -1,0 +1,61 @@
+import { RunError } from '../../errors.js';
+import type { ByteWriter } from '../../formats/byte-writer.js';
+import type { Layout, Relabelling } from './layout.js';
+import { ReportReader } from './report-reader.js';
+
+/** One query segment's result. */
+export interface Part {
+  path: string;
+  queryOffset: number;
+  /** How many queries it must hold, where that is known. */
+  queries?: number;
+}
+
+export type Names = Pick<Relabelling, 'databaseName' | 'subjectName'>;
+
+/** Receives a report: `query` is called once for each, with a function that writes it. */
+export interface ReportSink {
+  prolog: (text: string) => void;
+  query: (position: number, write: (emit: (text: string) => void) => void) => void;
+  epilog: (text: string, queries: number) => void;
+}
+
+export function singleFile(layout: Layout, output: ByteWriter): ReportSink {
+  const emit = (text: string): void => output.text(text);
+  return {
+    prolog: emit,
+    query(position, write) {
+      if (position > 1) emit(layout.separator ?? '');
+      write(emit);
+    },
+    epilog: emit,
+  };
+}
+
+/** Joins the reports of consecutive query segments into one, numbered and named as the unsplit report is. */
+export function joinReports(parts: Part[], layout: Layout, names: Names, sink: ReportSink): void {
+  let position = 0;
+  parts.forEach(({ path, queryOffset, queries }, index) => {
+    const context = (): Relabelling => ({ ...names, queryOffset, position });
+    const reader = new ReportReader(path, layout);
+    const prolog = reader.text('prolog');
+    if (index === 0) sink.prolog(layout.relabel(prolog, 'prolog', context()));
+
+    const before = position;
+    while (reader.hasQuery()) {
+      sink.query(++position, emit => {
+        const head = reader.text('head');
+        emit(layout.relabel(head, 'head', context()));
+        const rewrite = layout.relabelHits?.(head, context());
+        for (let line = reader.line('hits'); line !== undefined; line = reader.line('hits')) emit(rewrite ? rewrite(line) : line);
+        emit(layout.relabel(reader.text('tail'), 'tail', context()));
+      });
+    }
+
+    const epilog = reader.epilog();
+    if (queries !== undefined && position - before !== queries) {
+      throw new RunError(`${path}: expected a report on ${queries} queries, found ${position - before}`);
+    }
+    if (index === parts.length - 1) sink.epilog(layout.relabel(epilog, 'epilog', context()), position);
+  });
+}

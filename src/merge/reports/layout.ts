@@ -1,0 +1,39 @@
+/** A report is a prolog, then for each query a head, its hits and a tail of statistics, then an epilog. */
+export type Section = 'prolog' | 'head' | 'hits' | 'tail' | 'between' | 'epilog';
+
+/** How one segment's report differs from its part of the unsplit report. */
+export interface Relabelling {
+  /** Added to BLAST's running number in "Query_N". */
+  queryOffset: number;
+  /** The place of the query at hand in the whole report, from 1; in the epilog, the number of queries. */
+  position: number;
+  /** What the user called the database, or the subject file. */
+  databaseName: string;
+  subjectName?: string;
+}
+
+/** The line structure of one output format. All text is Latin-1, and lines keep their line feeds. */
+export interface Layout {
+  /** The section that a line belongs to, given the line before it and that one's section. */
+  sectionOf: (line: string, section: Section, previousLine: string) => Section;
+  /** Stands between two queries. */
+  separator?: string;
+  /** Rewrites a whole prolog, head, tail or epilog. */
+  relabel: (text: string, section: Section, context: Relabelling) => string;
+  /** Makes a rewriter for one query's lines of hits, if they need one. */
+  relabelHits?: (head: string, context: Relabelling) => ((line: string) => string) | undefined;
+  /** Turns the tail of a query without hits into that of the same query with some. */
+  tailWithHits?: (tail: string) => string;
+  /** Whether a line in the hits section shows that there is a hit. */
+  isHit: (line: string) => boolean;
+}
+
+export function shiftQueryNumbers(text: string, offset: number): string {
+  return offset === 0 ? text : text.replace(/\bQuery_(\d+)\b/g, (_, number: string) => `Query_${Number(number) + offset}`);
+}
+
+/** Messages begin with the query's ID, and quote it again before each further warning. */
+export function shiftMessage(message: string, offset: number): string {
+  const id = /^Query_\d+\b/.exec(message)?.[0];
+  return id ? message.replace(new RegExp(`(?<=^| )${id}(?=[ :])`, 'g'), shiftQueryNumbers(id, offset)) : message;
+}

@@ -1,0 +1,70 @@
+// Formats 5 (XML), 15 (JSON) and 16 (XML2). Their text is escaped, so structure is known from a line alone.
+import { type Layout, type Section, shiftMessage, shiftQueryNumbers } from './layout.js';
+
+const XML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&apos;' };
+
+export function escapeXml(text: string): string {
+  return text.replace(/[&<>"']/g, character => XML_ENTITIES[character]!);
+}
+
+function rewriteElement(text: string, name: string, rewrite: (content: string) => string): string {
+  return text.replace(new RegExp(`(?<=<${name}>)[^<]+`), rewrite);
+}
+
+function rewriteMember(text: string, name: string, rewrite: (content: string) => string): string {
+  return text.replace(new RegExp(`(?<=^ *"${name}": ").*(?=",?$)`, 'm'), rewrite);
+}
+
+/** Sections that begin at fixed lines. `after` lists those that begin just after one. */
+function sectionsAt(at: Record<string, Section>, after: Record<string, Section> = {}): Layout['sectionOf'] {
+  const [starts, follows] = [new Map(Object.entries(at)), new Map(Object.entries(after))];
+  const longest = Math.max(...[...starts.keys(), ...follows.keys()].map(line => line.length));
+  return (line, section, previous) =>
+    (line.length <= longest ? starts.get(line) : undefined) ?? (previous.length <= longest ? follows.get(previous) : undefined) ?? section;
+}
+
+export const xmlLayout: Layout = {
+  sectionOf: sectionsAt({ '<Iteration>\n': 'head', '<Iteration_hits>\n': 'hits', '</Iteration_hits>\n': 'tail', '</BlastOutput_iterations>\n': 'epilog' }),
+  relabel(text, section, { queryOffset, position, databaseName }) {
+    if (section === 'prolog') return rewriteElement(text, 'BlastOutput_db', () => escapeXml(databaseName));
+    if (section === 'tail') return rewriteElement(text, 'Iteration_message', message => shiftMessage(message, queryOffset));
+    const numbered = rewriteElement(text, 'Iteration_iter-num', () => String(position));
+    return rewriteElement(numbered, 'Iteration_query-ID', id => shiftQueryNumbers(id, queryOffset));
+  },
+  isHit: line => line === '<Hit>\n',
+  tailWithHits: tail => tail.replace('  <Iteration_message>No hits found</Iteration_message>\n', '').replace(' No hits found</', '</'),
+};
+
+export const xml2Layout: Layout = {
+  sectionOf: sectionsAt(
+    {
+      '<BlastOutput2>\n': 'head',
+      '              <hits>\n': 'hits',
+      '              <hits></hits>\n': 'hits',
+      '              <stat>\n': 'tail',
+      '</BlastXML2>\n': 'epilog',
+    },
+    { '</BlastOutput2>\n': 'between' },
+  ),
+  separator: '\n',
+  relabel(text, section, { queryOffset, databaseName }) {
+    if (section === 'tail') return rewriteElement(text, 'message', message => shiftMessage(message, queryOffset));
+    return rewriteElement(rewriteElement(text, 'db', () => escapeXml(databaseName)), 'query-id', id => shiftQueryNumbers(id, queryOffset));
+  },
+  isHit: line => line.endsWith('<Hit>\n'),
+  tailWithHits: tail => tail.replace(/ *<message>No hits found<\/message>\n/, '').replace(' No hits found</', '</'),
+};
+
+const jsonSections = sectionsAt({ '          "hits": [\n': 'hits', '          "stat": {\n': 'tail', ',\n': 'between', ']\n': 'epilog' });
+
+export const jsonLayout: Layout = {
+  sectionOf: (line, section, previous) => (line === '{\n' && previous !== '' ? 'head' : jsonSections(line, section, previous)),
+  separator: ',\n',
+  relabel(text, section, { queryOffset, databaseName }) {
+    if (section === 'tail') return rewriteMember(text, 'message', message => shiftMessage(message, queryOffset));
+    const named = rewriteMember(text, 'db', () => JSON.stringify(databaseName).slice(1, -1));
+    return rewriteMember(named, 'query_id', id => shiftQueryNumbers(id, queryOffset));
+  },
+  isHit: line => line === '            {\n',
+  tailWithHits: tail => tail.replace(/,\n *"message": "No hits found"/, '').replace(' No hits found"\n', '"\n'),
+};

@@ -1,0 +1,64 @@
+// Formats 0 to 4, with or without -html.
+import { type Layout, type Relabelling, type Section, shiftQueryNumbers } from './layout.js';
+
+const QUERY_LINE = /^(<b>)?Query=(<\/b>)? /;
+const LENGTH_LINE = /^Length=\d+\n$/;
+const STATISTICS_LINE = /^(Lambda {6}K {8}H[ a-z]*|Effective search space used: \d+)\n$/;
+// BLAST prints these only when every query of a batch is unsearchable, which a small segment can bring about.
+const UNSEARCHED_STATISTICS = /Lambda {6}K {8}H\n +-1\.00 +-1\.00 +-1\.00 \n\n(Gapped\nLambda {6}K {8}H\n +-1\.00 +-1\.00 +-1\.00 \n)?/;
+
+function withSubjectName(text: string, { subjectName }: Relabelling): string {
+  return subjectName === undefined ? text : text.replace(/(?<=\(Input:)\s[^]*?(?=\)\.?\n)/, () => ` ${subjectName}`);
+}
+
+function pairwiseSection(line: string, section: Section, previous: string): Section {
+  switch (section) {
+    case 'head':
+      return LENGTH_LINE.test(previous) ? 'hits' : section;
+    case 'hits':
+      return STATISTICS_LINE.test(line) ? 'tail' : section;
+    case 'tail':
+      return QUERY_LINE.test(line) ? 'head' : line.startsWith('  Database: ') ? 'epilog' : section;
+    default:
+      // blast_formatter writes a whole report for each record of an archive.
+      return previous === '\n' && QUERY_LINE.test(line) ? 'head' : section;
+  }
+}
+
+export function pairwiseLayout({ split }: { split: boolean }): Layout {
+  return {
+    sectionOf: pairwiseSection,
+    relabel(text, section, context) {
+      if (section === 'tail') return split ? text.replace(UNSEARCHED_STATISTICS, '\n') : text;
+      return section === 'head' ? text : withSubjectName(text, context);
+    },
+    isHit: line => line !== '\n' && !line.includes('***** No hits found *****'),
+  };
+}
+
+/** Formats 1 to 4 begin each line of an alignment with a column of IDs, which a longer query number can widen. */
+export function anchoredLayout(options: { split: boolean }): Layout {
+  return {
+    ...pairwiseLayout(options),
+    relabelHits(_, { queryOffset }) {
+      if (queryOffset === 0) return undefined;
+      let oldWidth = 0;
+      let newWidth = 0;
+      let id = '';
+      let previous = '';
+      return line => {
+        const anchor = previous === '\n' ? /^(Query_\d+) +(?=\d+ +\S+ +\d+\n)/.exec(line) : undefined;
+        previous = line;
+        if (anchor && !id) {
+          id = shiftQueryNumbers(anchor[1]!, queryOffset);
+          oldWidth = anchor[0].length;
+          newWidth = Math.max(oldWidth, id.length + 2);
+        }
+        if (!id || line === '\n') return line;
+        const label = line.slice(0, oldWidth);
+        return (/^Query_\d+ +$/.test(label) && anchor ? id : label).padEnd(newWidth) + line.slice(oldWidth);
+      };
+    },
+  };
+}
+

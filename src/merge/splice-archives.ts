@@ -1,0 +1,74 @@
+import { RunError } from '../errors.js';
+import { type ArchivedSubject, archivedSubjects, ArchiveReader, withDatabaseName } from '../formats/blast-archive.js';
+import type { ByteWriter } from '../formats/byte-writer.js';
+import { bufferBytesAmong } from '../formats/line-reader.js';
+import { HitList, type QueryRange, type RankingRules } from './hit-list.js';
+
+/**
+ * Rebuilds the archive of one search of the whole database from its segments' archives. The records are the
+ * first segment's, each with its alignments replaced by the best of all segments, which may be batched otherwise.
+ */
+export class ArchiveSplicer {
+  queriesAtLimit = 0;
+  readonly #frame: ArchiveReader;
+  readonly #segments: { subjects: Iterator<ArchivedSubject, undefined>; next: ArchivedSubject | undefined }[];
+
+  constructor(
+    private readonly paths: string[],
+    private readonly options: { rules: RankingRules; range: QueryRange; databaseName: string },
+  ) {
+    this.#frame = new ArchiveReader(paths[0]!);
+    this.#segments = paths.map(path => {
+      const subjects: Iterator<ArchivedSubject, undefined> = archivedSubjects(path, bufferBytesAmong(paths.length));
+      return { subjects, next: subjects.next().value };
+    });
+  }
+
+  /** Writes records until the output has grown to `bytes`. Returns how many it wrote: 0 once all are done. */
+  writeRecords(output: ByteWriter, bytes = Infinity): number {
+    let records = 0;
+    while (output.flushedBytes < bytes && this.#writeRecord(output)) records++;
+    return records;
+  }
+
+  #writeRecord(output: ByteWriter): boolean {
+    const opening: string[] = [];
+    const lastQuery = this.#frame.opening(line => opening.push(line));
+    if (lastQuery === undefined) {
+      if (this.#nextQuery() === Infinity) return false;
+      throw new RunError(`${this.paths[0]}: this archive lacks query ${this.#nextQuery()}; delete it and submit the run again`);
+    }
+    for (const line of withDatabaseName(opening, this.options.databaseName)) output.text(line);
+
+    let separator = '';
+    for (let query = this.#nextQuery(); query <= lastQuery; query = this.#nextQuery()) {
+      for (const text of this.#take(query)) {
+        output.text(separator + text);
+        separator = ',\n';
+      }
+    }
+    if (separator) output.text('\n');
+
+    while (this.#frame.alignment() !== undefined);
+    this.#frame.closing(line => output.text(line));
+    return true;
+  }
+
+  #nextQuery(): number {
+    return this.#segments.reduce((least, { next }) => Math.min(least, next?.query ?? Infinity), Infinity);
+  }
+
+  #take(query: number): string[] {
+    const { rules, range } = this.options;
+    const hits = new HitList<string>(rules);
+    this.#segments.forEach((reader, segment) => {
+      for (let position = 0; reader.next?.query === query; position++, reader.next = reader.subjects.next().value) {
+        const { evalue, firstScore, topScore, text } = reader.next;
+        if (hits.offer(evalue, firstScore)) hits.add({ evalue, firstScore, topScore, segment, position, content: text });
+      }
+    });
+    if (query < range.first || query > range.last) return [];
+    if (hits.offered >= rules.limit) this.queriesAtLimit++;
+    return hits.ranked().map(hit => hit.content);
+  }
+}
