@@ -1,0 +1,35 @@
+import type { PendingStage } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import type { Plan } from '../plan/schema.js';
+import type { Submission } from './submission.js';
+
+export interface Progress {
+  /** The earliest stage with work left. */
+  stage: string;
+  done: number;
+  total: number;
+}
+
+export interface Control {
+  /** Aborting stops a local run, and stops watching a run on a cluster. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** What a scheduler holds of one run. */
+export interface Activity {
+  /** Tasks are queued or running. */
+  tasks: boolean;
+  /** submit.sh itself is queued or running. */
+  submitter: boolean;
+}
+
+/** Runs plans, and knows nothing of what their tasks do. */
+export interface Scheduler {
+  /** submit.sh and a script for each stage, by file name. */
+  scripts: (plan: Plan) => Record<string, string>;
+  /** Starts the tasks, each stage after the one that it needs. A scheduler with a queue returns once they are in it. */
+  start: (run: RunFolder, pending: PendingStage[], submission: Submission, control: Control) => Promise<void>;
+  activity: (run: RunFolder, timeoutSeconds?: number) => Promise<Activity>;
+  cancel: (run: RunFolder) => Promise<void>;
+}

@@ -1,0 +1,67 @@
+import { join } from 'node:path';
+import type { Plan, Stage } from '../plan/schema.js';
+import { commandLine, comment, quote } from '../plan/shell.js';
+import { clockTime } from '../plan/units.js';
+import { counted } from '../words.js';
+import { hpcgenCommand, taskScript } from './task-script.js';
+import { fillTemplate } from './template.js';
+
+export const SUBMITTER = 'submit';
+const SUBMITTER_BYTES = 2 ** 28;
+const SUBMITTER_SECONDS = 600;
+
+/** Jobs are found by name, which works even when sbatch never reported an ID. */
+export function jobName(plan: Plan, stage: string): string {
+  return `hpcgen-${stage}-${plan.id}`;
+}
+
+/** In a directive, quotes protect spaces and "#". */
+function directiveValue(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `"${text}"`;
+}
+
+function directivesOf({ cluster }: Plan, own: string[] = []): string {
+  const { queue, account, directives } = cluster;
+  return [
+    ...own,
+    ...(queue ? [`--partition=${directiveValue(queue)}`] : []),
+    ...(account ? [`--account=${directiveValue(account)}`] : []),
+    ...directives.map(directive => directive.replace(/^#SBATCH\s+/, '')),
+  ].map(directive => `#SBATCH ${directive}`).join('\n');
+}
+
+const mebibytes = (bytes: number): number => Math.max(1, Math.floor(bytes / 2 ** 20));
+
+function stageScript(plan: Plan, stage: Stage): string {
+  return fillTemplate('slurm/stage.sh.in', {
+    jobName: jobName(plan, stage.name),
+    lastIndex: Math.min(stage.tasks, plan.cluster.maxArraySize) - 1,
+    cores: stage.cores,
+    memoryMebibytes: mebibytes(stage.memoryBytes),
+    walltime: clockTime(stage.walltimeSeconds),
+    directives: directivesOf(plan),
+    description: comment(`Stage "${stage.name}", ${counted(stage.tasks, 'task')}: ${stage.description}\nFor the command: ${commandLine(plan.command)}`),
+    runFolder: quote(plan.runFolder),
+    stage: stage.name,
+    task: taskScript(plan, stage),
+  });
+}
+
+function submitScript(plan: Plan): string {
+  const log = join(plan.runFolder, 'logs', 'submit.log');
+  const chain = plan.stages.map(({ name, tasks, needs }) => `  sbatch --array=0-${tasks - 1}${needs ? ` --dependency=afterany:<${needs.stage}>` : ''} ${name}.sh`);
+  return fillTemplate('slurm/submit.sh.in', {
+    jobName: jobName(plan, SUBMITTER),
+    memoryMebibytes: mebibytes(Math.min(SUBMITTER_BYTES, plan.cluster.memoryPerNodeBytes)),
+    walltime: clockTime(Math.min(SUBMITTER_SECONDS, plan.cluster.maxWalltimeSeconds ?? Infinity)),
+    // No directive can hold a double quote or a backslash; Slurm's default log serves then.
+    directives: directivesOf(plan, /["\\]/.test(log) ? [] : [`--output=${directiveValue(log.replaceAll('%', '%%'))}`]),
+    description: comment(['It chains the stages like this, cutting arrays to MaxArraySize and leaving out finished tasks:', ...chain].join('\n')),
+    hpcgen: hpcgenCommand(),
+    runFolder: quote(plan.runFolder),
+  });
+}
+
+export function slurmScripts(plan: Plan): Record<string, string> {
+  return { 'submit.sh': submitScript(plan), ...Object.fromEntries(plan.stages.map(stage => [`${stage.name}.sh`, stageScript(plan, stage)])) };
+}

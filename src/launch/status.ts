@@ -1,0 +1,77 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { listRecords } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import { describeFailure, failedTasks, type Failure } from './failures.js';
+import { schedulerOf } from './schedulers.js';
+import { Submission } from './submission.js';
+
+const MOST_FAILURES_DESCRIBED = 20;
+const GLANCE_SECONDS = 3;
+
+export type RunState = 'planned' | 'running' | 'done' | 'failed' | 'cancelled';
+
+export interface TaskCounts {
+  total: number;
+  done: number;
+  running: number;
+  failed: number;
+}
+
+export interface RunStatus {
+  state: RunState;
+  tasks: TaskCounts;
+  stages: ({ name: string } & TaskCounts)[];
+  /** The first few failed tasks. */
+  failures: Failure[];
+  /** Why the last submission failed, if it did. */
+  error?: string;
+  output: string;
+  /** What a finished run has to say about its result. */
+  notes: string[];
+}
+
+export function isFinished(run: RunFolder): boolean {
+  return listRecords(run, run.lastStage).done.size === run.lastStage.tasks;
+}
+
+async function isActive(run: RunFolder, submission: Submission | undefined): Promise<boolean> {
+  if (submission?.live) return true;
+  const scheduler = schedulerOf(run.plan);
+  // A run that was never submitted can be looked at anywhere, with or without its scheduler.
+  const activity = submission ? await scheduler.activity(run) : await scheduler.activity(run, GLANCE_SECONDS).catch(() => undefined);
+  if (activity?.tasks || activity?.submitter) return true;
+  // The queue was read at one moment; a submission may have begun since the folder was.
+  return Submission.latest(run)?.number !== submission?.number;
+}
+
+function notesOf(run: RunFolder): string[] {
+  const path = run.output(run.lastStage, 0, 'notes');
+  return existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
+}
+
+export async function statusOf(run: RunFolder): Promise<RunStatus> {
+  const submission = Submission.latest(run);
+  // Ask the scheduler first: records read after it says "no jobs" are final.
+  const active = !isFinished(run) && (await isActive(run, submission));
+  const finished = isFinished(run);
+  const stopped = !active && (submission?.cancelled ?? false);
+
+  const failures: Failure[] = [];
+  const stages = run.plan.stages.map(stage => {
+    const records = listRecords(run, stage);
+    const failed = stopped || finished ? [] : failedTasks(run, stage, records, active);
+    for (const task of failed.slice(0, MOST_FAILURES_DESCRIBED - failures.length)) failures.push(describeFailure(run, stage, task, submission));
+    return { name: stage.name, total: stage.tasks, done: records.done.size, running: active ? records.running.size : 0, failed: failed.length };
+  });
+  const sum = (key: keyof TaskCounts): number => stages.reduce((total, stage) => total + stage[key], 0);
+
+  return {
+    state: finished ? 'done' : active ? 'running' : stopped ? 'cancelled' : submission ? 'failed' : 'planned',
+    tasks: { total: sum('total'), done: sum('done'), running: sum('running'), failed: sum('failed') },
+    stages,
+    failures,
+    error: finished || active ? undefined : submission?.state.error,
+    output: run.plan.output.path,
+    notes: finished ? notesOf(run) : [],
+  };
+}

@@ -1,0 +1,114 @@
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { errorCode } from '../errors.js';
+import { listFolder } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import { writeJson, writeWhole } from '../plan/whole-file.js';
+
+const HEARTBEAT_SECONDS = 15;
+const SILENCE_SECONDS = 120;
+
+const stateSchema = z.object({
+  formatVersion: z.literal(1),
+  createdAt: z.string(),
+  host: z.string(),
+  pid: z.number(),
+  /** Tells the process from a later one with the same number. */
+  processStart: z.string(),
+  /** The process has done its part: queued the jobs or, locally, run them. */
+  closed: z.boolean(),
+  jobs: z.array(z.object({ stage: z.string(), id: z.string(), tasks: z.number() })),
+  error: z.string().optional(),
+});
+type State = z.infer<typeof stateSchema>;
+
+/** Undefined if there is no such process; empty where the system has no /proc. */
+function processStartOf(pid: number): string | undefined {
+  try {
+    if (process.platform !== 'linux') return process.kill(pid, 0) && '';
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').replace(/^.*\) /s, '').split(' ');
+    return fields[0] === 'Z' ? undefined : fields[19];
+  } catch {
+    return undefined;
+  }
+}
+
+/** One attempt to finish a run. Attempts are numbered folders, so only one of two processes can begin the next. */
+export class Submission {
+  #heartbeat: NodeJS.Timeout | undefined;
+
+  private constructor(
+    readonly number: number,
+    readonly path: string,
+    readonly state: State,
+  ) {}
+
+  static latest(run: RunFolder): Submission | undefined {
+    const number = Math.max(0, ...listFolder(run.file('submissions')).filter(name => /^\d+$/.test(name)).map(Number));
+    if (number === 0) return undefined;
+    const path = run.file('submissions', String(number));
+    return new Submission(number, path, stateSchema.parse(JSON.parse(readFileSync(join(path, 'submission.json'), 'utf8'))));
+  }
+
+  /** Undefined if another process got there first. It relies on rename, not on locks, which shared storage may lack. */
+  static begin(run: RunFolder, previous: Submission | undefined): Submission | undefined {
+    const number = (previous?.number ?? 0) + 1;
+    const processStart = processStartOf(process.pid) ?? '';
+    const state: State = { formatVersion: 1, createdAt: new Date().toISOString(), host: hostname(), pid: process.pid, processStart, closed: false, jobs: [] };
+    const submission = new Submission(number, run.file('submissions', String(number)), state);
+    mkdirSync(run.file('submissions'), { recursive: true });
+    const holder = mkdtempSync(run.file('submissions', '.new-'));
+    try {
+      // mkdtemp's own folder is private, and colleagues may need to read this one.
+      mkdirSync(join(holder, 'draft'));
+      writeJson(join(holder, 'draft', 'submission.json'), state);
+      renameSync(join(holder, 'draft'), submission.path);
+    } catch (error) {
+      if (errorCode(error) === 'ENOTEMPTY' || errorCode(error) === 'EEXIST') return undefined;
+      throw error;
+    } finally {
+      rmSync(holder, { recursive: true, force: true });
+    }
+    submission.#heartbeat = setInterval(() => submission.#beat(), HEARTBEAT_SECONDS * 1000).unref();
+    return submission;
+  }
+
+  /** Whether its process is still at work. On another host, only the heartbeat can tell. */
+  get live(): boolean {
+    if (this.state.closed) return false;
+    if (this.state.host === hostname()) return processStartOf(this.state.pid) === this.state.processStart;
+    return Date.now() - statSync(this.#file).mtimeMs < SILENCE_SECONDS * 1000;
+  }
+
+  get cancelled(): boolean {
+    return existsSync(join(this.path, 'cancelled'));
+  }
+
+  markCancelled(): void {
+    writeWhole(join(this.path, 'cancelled'), `${new Date().toISOString()}\n`);
+  }
+
+  addJob(job: State['jobs'][number]): void {
+    this.state.jobs.push(job);
+    writeJson(this.#file, this.state);
+  }
+
+  close(error?: string): void {
+    clearInterval(this.#heartbeat);
+    writeJson(this.#file, Object.assign(this.state, { closed: true, error }));
+  }
+
+  get #file(): string {
+    return join(this.path, 'submission.json');
+  }
+
+  #beat(): void {
+    try {
+      utimesSync(this.#file, new Date(), new Date());
+    } catch {
+      // One missed beat is harmless, and the tasks will report a folder that has gone.
+    }
+  }
+}

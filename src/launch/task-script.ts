@@ -1,0 +1,42 @@
+import { installedPath } from '../installation.js';
+import type { Plan, Stage } from '../plan/schema.js';
+import { commandLine, quote, setupLines } from '../plan/shell.js';
+import { fillTemplate } from './template.js';
+
+/** How long a task waits for a record that another node wrote to show on its own. */
+const PATIENCE_SECONDS = 20;
+
+/** Defines the array `hpcgen`: this installation or, should it have moved, the one on PATH. */
+export function hpcgenCommand(): string {
+  return [
+    `hpcgen=(${commandLine([process.execPath, installedPath('bin/hpcgen.js')])})`,
+    '[[ -x ${hpcgen[0]} && -e ${hpcgen[1]} ]] || hpcgen=(hpcgen)',
+  ].join('\n');
+}
+
+/** A path in which $NAME, ${NAME} and a leading ~ are expanded on the node, and nothing else is. */
+function expandablePath(path: string): string {
+  const parts = path.replace(/^~(?=\/|$)/, '$HOME').split(/\$([A-Za-z_]\w*|\{[A-Za-z_]\w*\})/);
+  return parts.map((part, index) => (index % 2 === 1 ? `"\${${part.replace(/[{}]/g, '')}:-}"` : part && quote(part))).join('');
+}
+
+function requirementsOf(plan: Plan, { needs, tasks }: Stage): string {
+  if (!needs) return '';
+  const last = plan.stages.find(stage => stage.name === needs.stage)!.tasks - 1;
+  return `require_tasks ${needs.stage} ${needs.tasks === 'all' ? '0 1' : `"$task" ${tasks}`} ${last}`;
+}
+
+/** The part of a stage's script that is the same on every scheduler. */
+export function taskScript(plan: Plan, stage: Stage): string {
+  const { cluster } = plan;
+  return fillTemplate('task-body.sh.in', {
+    scratchRoot: expandablePath(cluster.storage.scratch ?? '$TMPDIR'),
+    patienceSeconds: cluster.scheduler === 'local' ? 0 : PATIENCE_SECONDS,
+    requirements: requirementsOf(plan, stage),
+    workingDirectory: quote(plan.workingDirectory),
+    setup: setupLines(cluster.setup),
+    hpcgen: stage.body.includes('${hpcgen[@]}') ? hpcgenCommand() : '',
+    body: stage.body,
+    outputs: stage.outputs.map(name => ` ${name}`).join(''),
+  }).trimEnd();
+}

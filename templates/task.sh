@@ -1,0 +1,151 @@
+# shellcheck shell=bash
+# What every task does around its own work, on any scheduler.
+#
+# A stage's script sets $run, $stage, $task, $job, $scratch_root and $patience_seconds, and calls begin_task.
+# Its body may then use $run, $task, $scratch (a private folder, removed afterwards) and the functions below,
+# and leaves its outputs in $scratch for finish_task.
+# shellcheck disable=SC2154
+
+tasks_per_shard=250
+exit_blocked=75
+
+# task_number INDEX [LIST]: an array index is the task's number, unless a list of numbers is given.
+# Then it counts lines of the list, so that a resubmission is a dense array of only the unfinished tasks.
+task_number() {
+  local number=$1
+  if [[ -n ${2:-} ]]; then number=$(sed -n "$(($1 + 1)){p;q;}" "$2"); fi
+  [[ $number =~ ^[0-9]+$ ]] || fail "array index $1 names no task"
+  echo "$number"
+}
+
+fail() {
+  echo "hpcgen: $*" >&2
+  exit 1
+}
+
+# write_record KIND EXIT_CODE [OUTPUT_SIZES]
+write_record() {
+  local now=${EPOCHREALTIME:-$(date +%s)} usage='0 0' temporary=$record.$unique
+  if [[ -s $scratch/.usage ]]; then
+    usage=$(LC_ALL=C awk '/^[0-9]/ { cpu += $1 + $2; if ($3 > peak) peak = $3 } END { printf "%.2f %.0f", cpu, peak * 1024 }' "$scratch/.usage")
+  fi
+  printf '{"formatVersion":1,"host":"%s","job":"%s","startSeconds":%s,"endSeconds":%s,"cpuSeconds":%s,"peakMemoryBytes":%s,"exitCode":%d,"outputs":{%s}}\n' \
+    "$host" "${job//[^][A-Za-z0-9_.-]/}" "${started/,/.}" "${now/,/.}" "${usage% *}" "${usage#* }" "$2" "${3:-}" >"$temporary"
+  mv -f "$temporary" "$record.$1"
+}
+
+end_task() {
+  local status=$?
+  set +e
+  if [[ ! -e $record.done ]]; then
+    # Leaving early with status 0, as a stray "exit" in a set-up line does, is no success.
+    ((status != 0)) || status=1
+    echo "hpcgen: $stage task $task ended with status $status" >&2
+    write_record failed "$status"
+  fi
+  rm -rf "$record.running" "$scratch" "$staging" "$work".*."$unique"
+  exit "$status"
+}
+
+begin_task() {
+  local shard=$((task / tasks_per_shard))
+  record=$run/records/$stage/$shard/$task
+  work=$run/work/$stage/$shard/$task
+  if [[ -e $record.done ]]; then exit 0; fi
+  exec >>"$run/logs/$stage/$shard/$task.log" 2>&1
+
+  host=${HOSTNAME//[^A-Za-z0-9_.-]/}
+  unique=$host-$$
+  started=${EPOCHREALTIME:-$(date +%s)}
+  scratch=
+  staging=
+  trap end_task EXIT
+  trap 'exit 129' HUP
+  trap 'exit 130' INT
+  trap 'exit 143' TERM
+  echo "hpcgen: $stage task $task started on $host"
+  write_record running 0
+
+  # An inherited TMPDIR may not exist on this node, and BLAST cannot use every name.
+  [[ -d $scratch_root && -w $scratch_root && $scratch_root == /* && $scratch_root != *[[:space:]:\"]* ]] || scratch_root=/tmp
+  scratch=$(mktemp -d "$scratch_root/hpcgen.XXXXXXXX")
+}
+
+# require_tasks STAGE FIRST STEP LAST: the scheduler's word does not show that earlier tasks succeeded; their records do.
+require_tasks() {
+  local number needed deadline=$((SECONDS + patience_seconds))
+  for ((number = $2; number <= $4; number += $3)); do
+    needed=$run/records/$1/$((number / tasks_per_shard))/$number
+    until [[ -e $needed.done ]]; do
+      if [[ -e $needed.failed ]] || ((SECONDS >= deadline)); then
+        echo "hpcgen: $1 task $number is not done, so this task cannot start" >&2
+        exit "$exit_blocked"
+      fi
+      # A file written on another node may show a few seconds late.
+      sleep 1
+    done
+  done
+}
+
+# require_version EXPECTED COMMAND...: results of two versions of a tool must not be mixed.
+require_version() {
+  local expected=$1 found
+  shift
+  found=$("$@" 2>&1) || fail "cannot run $1 on $host; load it in the profile's setup lines. It said: $found"
+  [[ $found$'\n' == *"$expected"$'\n'* ]] || fail "this run was planned with \"$expected\", but $host has \"${found%%$'\n'*}\""
+}
+
+# measured COMMAND...: runs a program, and adds its CPU time and peak memory to the task's record.
+measured() {
+  if [[ $OSTYPE == linux* && -x /usr/bin/time ]]; then
+    /usr/bin/time --append --output="$scratch/.usage" --format='%U %S %M' "$@"
+    return
+  fi
+  local status=0 pid watcher
+  "$@" <&0 &
+  pid=$!
+  watch_process "$pid" >"$scratch/.sample" &
+  watcher=$!
+  wait "$pid" || status=$?
+  kill "$watcher" 2>/dev/null || true
+  tail -n 1 "$scratch/.sample" >>"$scratch/.usage"
+  return "$status"
+}
+
+# Without GNU time, sample what Linux shows of the process.
+watch_process() {
+  local pause=0.05
+  while awk 'NR == 1 { cpu = $14 / 100 " " $15 / 100 } /^VmHWM/ { print cpu, $2 }' "/proc/$1/stat" "/proc/$1/status" 2>/dev/null; do
+    sleep "$pause"
+    pause=1
+  done
+}
+
+# copy_bytes FILE OFFSET LENGTH TARGET
+copy_bytes() {
+  # tail is cut off by head, so the size of the copy tells whether it worked.
+  { tail -c "+$(($2 + 1))" "$1" || true; } | head -c "$3" >"$4"
+  (($(wc -c <"$4") == $3)) || fail "$1 is missing or shorter than when the run was planned"
+}
+
+# stage_beside FOLDER: makes $staging, a hidden folder from which results are renamed into FOLDER whole.
+stage_beside() {
+  staging=$1/.hpcgen-partial-$unique
+  mkdir "$staging"
+}
+
+# table_row FILE ROW: a row of a table, counted from 0 after its heading.
+table_row() {
+  sed -n "$(($2 + 2)){p;q;}" "$1"
+}
+
+# finish_task OUTPUT...: each output arrives under a temporary name and is renamed; only then is the task done.
+finish_task() {
+  local name sizes=
+  for name in "$@"; do
+    sizes+="${sizes:+,}\"$name\":$(($(wc -c <"$scratch/$name")))"
+    mv -f "$scratch/$name" "$work.$name.$unique"
+    mv -f "$work.$name.$unique" "$work.$name"
+  done
+  write_record 'done' 0 "$sizes"
+}
