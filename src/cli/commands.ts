@@ -1,0 +1,47 @@
+import yargs from 'yargs';
+import { InputError } from '../errors.js';
+import { hpcgenVersion } from '../installation.js';
+import { cancel } from './cancel.js';
+import type { Command } from './command.js';
+import { merge } from './merge.js';
+import { plan } from './plan.js';
+import { run } from './run.js';
+import { status } from './status.js';
+import { submit } from './submit.js';
+
+export async function dispatch(args: string[]): Promise<number> {
+  let exitStatus = 0;
+  const parser = yargs(args)
+    .scriptName('hpcgen')
+    .usage('hpcgen COMMAND\n\nSplits a sequence search across a cluster, and returns what the unsplit command would have written.')
+    .locale('en')
+    // The tool's own arguments must reach it as typed: "1e-5" is not 0.00001.
+    .parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false, 'duplicate-arguments-array': false, 'dot-notation': false });
+  const add = <T>(command: Command<T>): void => {
+    parser.command([command.usage, ...(command.aliases ?? [])], command.summary, command.options, async parsed => {
+      exitStatus = await command.run(parsed);
+    });
+  };
+  add(plan);
+  add(run);
+  add(submit);
+  add(status);
+  add(cancel);
+  add(merge);
+
+  await parser
+    .demandCommand(1, 'name a command')
+    .recommendCommands()
+    .strict()
+    .version(hpcgenVersion)
+    .alias('help', 'h')
+    .wrap(Math.min(110, process.stdout.columns ?? 110))
+    .exitProcess(false)
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      const splits = (args[0] === 'plan' || args[0] === 'run') && !args.includes('--') && /^Unknown argument/.test(message);
+      throw new InputError(splits ? `${message}\nPut "--" between hpcgen's options and the command to split.` : `${message}\nSee "hpcgen --help".`);
+    })
+    .parseAsync();
+  return exitStatus;
+}

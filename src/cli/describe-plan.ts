@@ -1,0 +1,38 @@
+import { relative } from 'node:path';
+import type { Plan } from '../plan/schema.js';
+import { counted, describeSeconds, grouped } from '../words.js';
+import { tableLines } from './table.js';
+
+/** A path as the user would type it. */
+export function shortPath(path: string): string {
+  const near = relative(process.cwd(), path) || '.';
+  return near.startsWith('..') ? path : near.startsWith('-') ? `./${near}` : near;
+}
+
+export function describePlan(plan: Plan): string {
+  const rows = plan.candidates.map(({ strategy, querySegments, dbSegments, threads, predictedSeconds: { search, io, communication, total } }) => [
+    `${strategy === plan.strategy ? '*' : ' '} ${strategy}`,
+    `${grouped(querySegments)} x ${grouped(dbSegments)}${threads > 1 ? `, ${threads} threads` : ''}`,
+    ...[search, io, communication, total].map(describeSeconds),
+  ]);
+  const rejections = plan.candidates.filter(({ rejected }) => rejected).map(({ strategy, rejected }) =>
+    strategy === plan.strategy ? `Warning: with this plan, ${rejected}.` : `Rejected ${strategy} segmentation: ${rejected}.`,
+  );
+  const stages = plan.stages.map(({ name, tasks }) => `${name} (${counted(tasks, 'task')})`).join(', ');
+  return [
+    ...tableLines([['  strategy', 'queries x database', 'search', 'I/O', 'communication', 'total'], ...rows]),
+    '',
+    plan.reason,
+    ...rejections,
+    ...plan.notes,
+    `Stages: ${stages}, on up to ${counted(plan.cluster.cores, 'core')}.`,
+  ].join('\n');
+}
+
+/** What `--json` prints. Its keys are a promise to programs, so they are listed here rather than taken from plan.json. */
+export function planAsJson(plan: Plan): string {
+  const { strategy, querySegments, dbSegments, threads, predictedSeconds, candidates, reason, notes, runFolder, tools } = plan;
+  const stages = plan.stages.map(({ name, tasks, cores, memoryBytes, walltimeSeconds }) => ({ name, tasks, cores, memoryBytes, walltimeSeconds }));
+  const where = { scheduler: plan.cluster.scheduler, cores: plan.cluster.cores, runFolder, output: plan.output.path };
+  return JSON.stringify({ strategy, querySegments, dbSegments, threads, predictedSeconds, reason, candidates, notes, stages, tools, ...where }, undefined, 2);
+}

@@ -1,0 +1,44 @@
+import type { RunStatus } from '../launch/status.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import { quote } from '../plan/shell.js';
+import { counted, grouped, indented } from '../words.js';
+import { shortPath } from './describe-plan.js';
+import { tableLines } from './table.js';
+
+const FAILURES_SHOWN = 3;
+
+export function commandOn(run: RunFolder, command: string): string {
+  return `hpcgen ${command} ${quote(shortPath(run.path))}`;
+}
+
+function describeFailures({ failures, tasks, error }: RunStatus): string[] {
+  const shown = failures.slice(0, FAILURES_SHOWN);
+  return [
+    ...(error ? [`The last submission failed: ${error}`] : []),
+    ...shown.map(({ stage, task, cause, log, lastLines }) => `${stage} task ${task} ${cause}. The end of ${shortPath(log)}:\n${indented(lastLines.join('\n'))}`),
+    ...(tasks.failed > shown.length ? [`${counted(tasks.failed - shown.length, 'more task')} failed.`] : []),
+  ];
+}
+
+/** How the run stands, and what to do next. */
+export function describeOutcome(run: RunFolder, status: RunStatus): string {
+  const progress = `${grouped(status.tasks.done)} of ${counted(status.tasks.total, 'task')} done`;
+  const submit = `"${commandOn(run, 'submit')}"`;
+  switch (status.state) {
+    case 'planned':
+      return `Planned, not yet submitted. ${submit} starts it.`;
+    case 'running':
+      return [...describeFailures(status), `Running: ${progress}.`].join('\n');
+    case 'done':
+      return [...status.notes, `Done: ${shortPath(status.output)}`].join('\n');
+    case 'cancelled':
+      return `Cancelled with ${progress}. ${submit} runs the rest.`;
+    case 'failed':
+      return [...describeFailures(status), `Failed with ${progress}; this run has not written ${shortPath(status.output)}. ${submit} runs the rest.`].join('\n');
+  }
+}
+
+export function describeStatus(run: RunFolder, status: RunStatus): string {
+  const rows = status.stages.map(({ name, total, done, running, failed }) => [name, ...[total, done, running, failed].map(grouped)]);
+  return [...tableLines([['stage', 'tasks', 'done', 'running', 'failed'], ...rows]), '', describeOutcome(run, status)].join('\n');
+}

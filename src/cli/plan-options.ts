@@ -1,0 +1,36 @@
+import type { ArgumentsCamelCase, Argv, InferredOptionTypes } from 'yargs';
+import { SCHEDULERS } from '../plan/profile-schema.js';
+import { STRATEGIES } from '../plan/schema.js';
+import type { PlanOptions } from '../planner/plan-run.js';
+
+const WHERE = 'Where to run:';
+const SPLIT = 'How to split:';
+
+const OPTIONS = {
+  dir: { type: 'string', requiresArg: true, group: WHERE, describe: 'The run folder, on storage that every node sees' },
+  cluster: { type: 'string', requiresArg: true, group: WHERE, describe: 'A cluster profile (YAML)' },
+  scheduler: { choices: SCHEDULERS, requiresArg: true, group: WHERE, describe: "Overrides the profile's" },
+  cores: { type: 'number', requiresArg: true, group: WHERE, describe: 'The most cores to use at once' },
+  force: { type: 'boolean', group: WHERE, describe: "Discard an earlier run's results in the run folder" },
+  strategy: { choices: ['auto', ...STRATEGIES], default: 'auto', requiresArg: true, group: SPLIT, describe: 'What to segment' },
+  'query-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the queries into this many' },
+  'db-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the database into this many' },
+  identical: { type: 'boolean', group: SPLIT, describe: 'Allow only plans whose output is identical byte for byte' },
+  json: { type: 'boolean', describe: 'Print the plan as JSON' },
+} as const;
+
+export type PlanArguments = InferredOptionTypes<typeof OPTIONS>;
+
+export function withPlanOptions(yargs: Argv, command: string): Argv<PlanArguments> {
+  return yargs
+    .usage(`hpcgen ${command} [options] -- TOOL ARGS...`)
+    .options(OPTIONS)
+    .example(`hpcgen ${command} --cluster cluster.yaml --dir run -- blastp -query q.fa -db nr -outfmt 6 -out hits.tsv`, '');
+}
+
+export function planOptionsFrom(args: ArgumentsCamelCase<PlanArguments>, defaultDir: string): PlanOptions {
+  const { cluster, scheduler, cores, force, querySegments, dbSegments, identical } = args;
+  const command = ((args['--'] ?? []) as unknown[]).map(String);
+  const strategy = STRATEGIES.find(name => name === args.strategy);
+  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, force, strategy, querySegments, dbSegments, identical };
+}

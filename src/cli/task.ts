@@ -1,0 +1,12 @@
+import { InputError } from '../errors.js';
+import { RunFolder } from '../plan/run-folder.js';
+import { workloadNamed } from '../workloads/registry.js';
+
+/** Not for people: stored job scripts call this, so its arguments must stay as they are. */
+export async function runTask([dir, stage, task, scratch, staging = '']: string[]): Promise<number> {
+  if (dir === undefined || stage === undefined || scratch === undefined) throw new InputError('"hpcgen task" is for job scripts: task DIR STAGE TASK SCRATCH [STAGING]');
+  const run = RunFolder.open(dir);
+  const workload = await workloadNamed(run.plan.workload).load();
+  await workload.runTask({ run, stage: run.stage(stage), task: Number(task), scratch, staging });
+  return 0;
+}

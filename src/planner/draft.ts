@@ -1,0 +1,89 @@
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { causeOf, InputError } from '../errors.js';
+import { statusOf } from '../launch/status.js';
+import { RunFolder } from '../plan/run-folder.js';
+import type { Plan } from '../plan/schema.js';
+import { writeJson } from '../plan/whole-file.js';
+
+const DRAFT_PREFIX = '.planning-';
+/** Lists what hpcgen put in the folder, which is all that it may ever take out. */
+const INVENTORY = '.hpcgen-files.json';
+
+function inventoryOf(folder: string): string[] {
+  const path = join(folder, INVENTORY);
+  return existsSync(path) ? (JSON.parse(readFileSync(path, 'utf8')) as { files: string[] }).files : [];
+}
+
+/** Removes a run's own files, and the folder too if nothing else is in it. */
+export function removeRun(folder: string): void {
+  for (const name of [...inventoryOf(folder), INVENTORY]) rmSync(join(folder, name), { recursive: true, force: true });
+  if (readdirSync(folder).length === 0) rmdirSync(folder);
+}
+
+/** Whether the earlier plan's finished tasks are this plan's too. A format stage may have come or gone between them. */
+function sameWork(earlier: Plan, later: Plan): boolean {
+  const essence = ({ command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, settings, inputs, hpcgenVersion }: Plan): unknown =>
+    JSON.parse(JSON.stringify([command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, settings, hpcgenVersion, inputs.filter(input => !input.path.endsWith(`${sep}manifest.json`))]));
+  // Piped queries leave no fingerprint to compare.
+  return earlier.inputs.some(input => input.copied) && isDeepStrictEqual(essence(earlier), essence(later));
+}
+
+/** A run is planned in a hidden folder within its own, so that a failed plan leaves what was there as it was. */
+export class Draft {
+  private constructor(
+    readonly runFolder: string,
+    readonly folder: string,
+    /** The topmost folder that was made for this run. */
+    private readonly created: string | undefined,
+    private readonly earlier: RunFolder | undefined,
+  ) {}
+
+  static begin(directory: string): Draft {
+    if (/[\r\n]/.test(directory)) throw new InputError(`${JSON.stringify(directory)}: a run folder's path cannot hold a line break`);
+    const earlier = existsSync(join(directory, 'plan.json')) ? RunFolder.open(directory) : undefined;
+    try {
+      const created = mkdirSync(directory, { recursive: true });
+      const runFolder = realpathSync(directory);
+      return new Draft(runFolder, mkdtempSync(join(runFolder, DRAFT_PREFIX)), created, earlier);
+    } catch (error) {
+      throw new InputError(`${directory}: cannot make the run folder: ${existsSync(directory) && !existsSync(`${directory}/.`) ? 'a file has that name' : causeOf(error)}`);
+    }
+  }
+
+  /** Puts the drafted run in place. If the folder holds the same run, unfinished, that is kept instead. */
+  async commit(plan: Plan, force: boolean): Promise<{ run: RunFolder; resumed: boolean }> {
+    const { earlier, runFolder } = this;
+    if (earlier) {
+      const { state, tasks } = await statusOf(earlier);
+      if (!force && state !== 'done' && state !== 'planned' && sameWork(earlier.plan, plan)) return { run: earlier, resumed: true };
+      if (state === 'running') throw new InputError(`${runFolder}: another run is going on there; choose another --dir, or "hpcgen cancel" it first`);
+      const holdsOnlyCopy = state === 'done' ? earlier.plan.output.stdout && existsSync(earlier.plan.output.path) && !sameWork(earlier.plan, plan) : tasks.done > 0;
+      if (holdsOnlyCopy && !force) throw new InputError(`${runFolder}: holds results of another run; choose another --dir, or add --force to discard them`);
+    }
+
+    const outputWithin = relative(runFolder, plan.output.path);
+    const files = [...readdirSync(this.folder), 'submissions', 'plan.json'];
+    if (plan.output.stdout) files.push(outputWithin);
+    else if (files.includes(outputWithin.split(sep)[0]!)) throw new InputError(`${plan.output.path}: the run folder needs that name itself; choose another output file`);
+    const own = inventoryOf(runFolder);
+    const taken = files.find(name => existsSync(join(runFolder, name)) && !own.includes(name));
+    if (taken) throw new InputError(`${join(runFolder, taken)}: the run folder needs that name, and hpcgen did not create this file; choose another --dir`);
+
+    for (const name of own.toReversed()) rmSync(join(runFolder, name), { recursive: true, force: true });
+    writeJson(join(runFolder, INVENTORY), { formatVersion: 1, files });
+    for (const name of readdirSync(this.folder)) renameSync(join(this.folder, name), join(runFolder, name));
+    // Last, for a folder with a plan is taken to be whole.
+    writeJson(join(runFolder, 'plan.json'), plan);
+    return { run: RunFolder.open(runFolder), resumed: false };
+  }
+
+  /** Removes what is left of the draft, and any folders that were made for it and stayed empty. */
+  end(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+    if (this.created === undefined) return;
+    const top = realpathSync(this.created);
+    for (let folder = this.runFolder; folder.length >= top.length && readdirSync(folder).length === 0; folder = join(folder, '..')) rmdirSync(folder);
+  }
+}

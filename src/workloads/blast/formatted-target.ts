@@ -1,0 +1,62 @@
+import { existsSync, statSync } from 'node:fs';
+import { causeOf, InputError } from '../../errors.js';
+import { joinDatabaseList } from '../../formats/blast-alias.js';
+import { VolumeIndex } from '../../formats/blast-index.js';
+import { concatenate } from '../../partition/balance.js';
+import { fingerprint } from '../../plan/fingerprint.js';
+import { askTool, type Surroundings, withTemporaryFolder } from '../tool.js';
+import type { BlastCommand } from './command.js';
+import type { DatabasePaths } from './database-paths.js';
+import { letterOf, listDatabaseFiles } from './find-database.js';
+import type { Target } from './target.js';
+
+function sizeOf(path: string): number {
+  try {
+    return statSync(path).size;
+  } catch (error) {
+    throw new InputError(`${path}: this part of the database cannot be read: ${causeOf(error)}`);
+  }
+}
+
+/** BLAST's own word on the title and the totals, which alias files can override in many ways. */
+async function askTotals(list: string, command: BlastCommand, paths: DatabasePaths, surroundings: Surroundings): Promise<Pick<Target, 'title' | 'sequences' | 'letters'>> {
+  const args = ['-db', list, '-dbtype', command.program.subjects === 'protein' ? 'prot' : 'nucl', '-info'];
+  const { stdout, stderr } = await withTemporaryFolder(folder =>
+    askTool(command.sibling('blastdbcmd'), args, { ...surroundings, environment: { ...surroundings.environment, BLASTDB: paths.linkIn(folder) } }),
+  );
+  const [, title, sequences, letters] = /^Database: (.*)\n\s+([\d,]+) sequences; ([\d,]+) total/.exec(stdout) ?? [];
+  if (title === undefined) throw new InputError(`${command.value('db')}: BLAST cannot open this database: ${stderr.trim() || stdout}`);
+  return { title, sequences: Number(sequences!.replaceAll(',', '')), letters: Number(letters!.replaceAll(',', '')) };
+}
+
+/** Reads only the volumes' indexes: no sequence is copied or scanned. */
+export async function formattedTarget(databases: string[], command: BlastCommand, paths: DatabasePaths, folders: string[], surroundings: Surroundings): Promise<Target> {
+  const letter = letterOf(command.program.subjects);
+  const { volumes, aliases, filter } = listDatabaseFiles(databases, command.program.subjects, folders);
+  const indexes = volumes.map(volume => new VolumeIndex(`${volume}.${letter}in`));
+  let bytes = 0;
+  volumes.forEach((volume, at) => {
+    const sequenceFile = `${volume}.${letter}sq`;
+    if (sizeOf(sequenceFile) < indexes[at]!.sequenceFileBytes) throw new InputError(`${sequenceFile}: shorter than its index says; copy or download the database again`);
+    for (const ending of ['sq', 'hr', 'in']) bytes += sizeOf(`${volume}.${letter}${ending}`);
+  });
+
+  const members = databases.map(database => paths.database(database));
+  const totals = await askTotals(joinDatabaseList(members), command, paths, surroundings);
+  if (totals.sequences === 0) throw new InputError(`${command.value('db')}: this database holds no sequences`);
+  const units = concatenate(indexes.map(index => ({ count: index.sequences, lettersBefore: count => index.lettersBefore(count) })));
+  const addsUp = totals.sequences === units.count && totals.letters === indexes.reduce((sum, index) => sum + index.letters, 0);
+  const stale = databases.filter(base => existsSync(base) && statSync(base).isFile() && statSync(base).mtimeMs > statSync(indexes[0]!.path).mtimeMs + 1000);
+  return {
+    ...totals,
+    members,
+    whole: ['-db', joinDatabaseList(members)],
+    bytes,
+    units,
+    sequencesBefore: count => count,
+    listed: databases.length,
+    restriction: filter ?? (addsUp ? undefined : 'the totals that BLAST reports for it are not those of its volumes'),
+    inputs: [...aliases, ...indexes.map(index => index.path)].map(path => fingerprint(path)),
+    notes: stale.map(base => `${base} is newer than the BLAST database of that name. Like BLAST, hpcgen searches the database, not the file.`),
+  };
+}

@@ -1,0 +1,139 @@
+// Every option of the five programs, by what a split does to it. The planner obeys this table, the agreement
+// tests check it against BLAST, and docs/blast-options.md is generated from it.
+
+export type Handling =
+  /** Any split gives BLAST's result. */
+  | 'any'
+  /** Only the queries may be split. */
+  | 'queries'
+  /** Nothing may be split: the command runs as one task. */
+  | 'whole'
+  /** hpcgen reads it, and gives each task its own. */
+  | 'managed'
+  | 'refused';
+
+export interface OptionRule {
+  handling: Handling;
+  /** Follows the option's name in a sentence. */
+  reason?: string;
+  /** Stricter handling when the search links HSPs (blastx, tblastn and tblastx, or -sum_stats true). */
+  whenLinked?: { handling: Handling; reason: string };
+  /** Takes no value. */
+  flag?: boolean;
+  /** Its value may be a file that the search reads. */
+  file?: boolean;
+  /** Means something only with a formatted database. */
+  database?: boolean;
+  /** blast_formatter takes it too. */
+  formatter?: boolean;
+}
+
+const any: OptionRule = { handling: 'any' };
+const flag: OptionRule = { handling: 'any', flag: true };
+const display: OptionRule = { handling: 'any', formatter: true };
+const acrossSubjects: OptionRule = { handling: 'queries', reason: 'compares hits across all subjects' };
+const filter: OptionRule = { handling: 'queries', reason: "selects part of the database, and BLAST takes its statistics from that part", database: true };
+const list: OptionRule = { ...filter, file: true };
+const databaseMask: OptionRule = { handling: 'any', database: true };
+const index: OptionRule = { handling: 'queries', reason: 'uses an index of the whole database', database: true };
+const threads: OptionRule = { handling: 'managed', reason: 'is dropped: tasks take the place of threads' };
+const help: OptionRule = { handling: 'refused', reason: 'runs no search', flag: true };
+const dropsRankingHsp = { handling: 'queries', reason: 'can drop the linked HSP that BLAST ranked a subject by, so no merge could restore the order' } as const;
+
+export const OPTIONS: Record<string, OptionRule> = {
+  query: { handling: 'managed', reason: 'is cleaned and cut into segments; without it, queries come from standard input' },
+  db: { handling: 'managed', reason: 'may be a BLAST database, several of them, or a FASTA file' },
+  out: { handling: 'managed', reason: 'appears whole, at the end' },
+  outfmt: { handling: 'managed', reason: 'may be any format' },
+  num_threads: threads,
+  mt_mode: threads,
+
+  task: any,
+  evalue: any,
+  word_size: any,
+  gapopen: any,
+  gapextend: any,
+  matrix: any,
+  threshold: any,
+  comp_based_stats: any,
+  penalty: any,
+  reward: any,
+  strand: any,
+  query_gencode: any,
+  db_gencode: any,
+  max_intron_length: any,
+  template_type: any,
+  template_length: any,
+  window_size: any,
+  off_diagonal_range: any,
+  xdrop_ungap: any,
+  xdrop_gap: any,
+  xdrop_gap_final: any,
+  min_raw_gapped_score: any,
+  no_greedy: flag,
+  ungapped: flag,
+  use_sw_tback: flag,
+  sum_stats: { handling: 'any', reason: 'keeps blastn from being split at all when true, for its e-values then depend on batches that no split can reproduce' },
+  dbsize: any,
+  searchsp: any,
+
+  seg: any,
+  dust: any,
+  soft_masking: any,
+  lcase_masking: flag,
+  filtering_db: any,
+  window_masker_taxid: any,
+  window_masker_db: { handling: 'any', file: true },
+  db_soft_mask: databaseMask,
+  db_hard_mask: databaseMask,
+
+  max_target_seqs: { ...display, reason: 'is applied to the merged subjects' },
+  num_alignments: display,
+  num_descriptions: display,
+  perc_identity: any,
+  qcov_hsp_perc: any,
+  max_hsps: { handling: 'any', whenLinked: dropsRankingHsp },
+  subject_besthit: { ...flag, whenLinked: dropsRankingHsp },
+  line_length: display,
+  sorthits: display,
+  sorthsps: display,
+  show_gis: { ...display, flag: true },
+  html: { ...display, flag: true },
+
+  culling_limit: acrossSubjects,
+  best_hit_overhang: acrossSubjects,
+  best_hit_score_edge: acrossSubjects,
+  gilist: list,
+  negative_gilist: list,
+  seqidlist: list,
+  negative_seqidlist: list,
+  taxids: filter,
+  negative_taxids: filter,
+  taxidlist: list,
+  negative_taxidlist: list,
+  ipglist: list,
+  negative_ipglist: list,
+  use_index: index,
+  index_name: index,
+  subject: { handling: 'queries', reason: 'is searched as it is, not as a database that an alias could divide' },
+  subject_loc: { handling: 'queries', reason: 'goes with -subject' },
+  query_loc: {
+    handling: 'queries',
+    reason: 'is lost by blast_formatter, which a merge of hits relies on',
+    whenLinked: { handling: 'whole', reason: 'skips short queries, which moves the batches that linked HSPs depend on' },
+  },
+  parse_deflines: { handling: 'queries', reason: 'replaces the running numbers that a merge of hits tells queries apart by', flag: true },
+
+  import_search_strategy: { handling: 'whole', reason: 'holds options that hpcgen cannot see', file: true },
+  export_search_strategy: { handling: 'whole', reason: 'records one search of the first queries' },
+
+  remote: { handling: 'refused', reason: "searches on NCBI's servers, where there is nothing to split", flag: true },
+  entrez_query: { handling: 'refused', reason: 'works only with -remote' },
+  in_pssm: { handling: 'refused', reason: 'searches with one profile in place of queries; run tblastn itself' },
+  h: help,
+  help,
+  version: help,
+};
+
+/** An option from a later BLAST may look across subjects, as -culling_limit does. */
+export const UNKNOWN_OPTION: OptionRule = { handling: 'queries', reason: 'is an option that hpcgen does not know, so it may depend on the whole database' };

@@ -1,0 +1,133 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError } from '../../errors.js';
+import { choose, evaluate } from '../../model/choose.js';
+import type { Problem } from '../../model/problem.js';
+import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
+import { refuseOverwritingInputs, resolveOutput } from '../output.js';
+import { constrain, refuseUnsafeSplit } from '../search/constraints.js';
+import { costsOn } from '../search/costs.js';
+import { copySequences, lettersIn, type Queries, QUERY_COPY, type QuerySegment, writeQueryTable } from '../search/queries.js';
+import { searchStages } from '../search/stages.js';
+import type { PlanRequest, WorkloadPlan } from '../workload.js';
+import { argumentsOf, BlastCommand, type Option } from './command.js';
+import { blastCosts } from './costs.js';
+import { queryCutting } from './cut-queries.js';
+import { DatabasePaths } from './database-paths.js';
+import { fastaTarget, subjectTarget } from './fasta-target.js';
+import { findDatabase, searchPathOf } from './find-database.js';
+import { formattedTarget } from './formatted-target.js';
+import { blastVersion, checkDatabaseOptions, checkOptions, requireTaxonomyNames } from './probe.js';
+import type { Settings } from './settings.js';
+import type { Target } from './target.js';
+import { directBody, mergedBodies } from './task-bodies.js';
+
+/** BLAST looks for ID lists along its search path, which a colon in the working folder breaks. Absolute paths always work. */
+function withAbsoluteFiles(options: Option[], workingDirectory: string): { options: Option[]; inputs: Fingerprint[] } {
+  const inputs: Fingerprint[] = [];
+  const absolute = options.map(option => {
+    const path = resolve(workingDirectory, option.value ?? '');
+    if (!option.rule.file || !statSync(path, { throwIfNoEntry: false })?.isFile()) return option;
+    inputs.push(fingerprint(path));
+    return workingDirectory.includes(':') ? { ...option, value: path } : option;
+  });
+  return { options: absolute, inputs };
+}
+
+function readQueries(command: BlastCommand, request: PlanRequest): Promise<Queries> {
+  const { queries, batchLetters } = command.program;
+  const plainTable = (command.formatNumber === 6 || command.formatNumber === 10) && !command.has('parse_deflines');
+  const reading = {
+    molecule: queries,
+    expectation: `${command.name} takes ${queries} queries`,
+    batchLetters: batchLetters && (Number(request.environment.BATCH_SIZE) || batchLetters),
+    // A table calls an untitled query by its number in the whole file, which a segment cannot know.
+    titleFor: plainTable ? (position: number) => `Query_${position}` : undefined,
+  };
+  return copySequences(command.value('query') ?? '-', QUERY_COPY, reading, request);
+}
+
+function openTarget(command: BlastCommand, paths: DatabasePaths, folders: string[], request: PlanRequest): Promise<Target> {
+  if (command.has('subject')) return subjectTarget(command, request);
+  const found = findDatabase(command.value('db')!, command, folders);
+  return 'fasta' in found ? fastaTarget(found.fasta, command, paths, request) : formattedTarget(found.formatted, command, paths, folders, request);
+}
+
+function settingsOf(command: BlastCommand, target: Target, segments: QuerySegment[]): Settings {
+  const subject = command.value('subject');
+  return {
+    format: command.formatNumber,
+    formatDetails: command.formatDetails,
+    hitLimit: command.hitLimit,
+    databaseName: command.value('db') ?? '',
+    subjectName: subject === target.whole[1] ? undefined : subject,
+    wholeDatabase: target.whole[1],
+    severalDatabases: target.listed > 1,
+    formatter: [command.sibling('blast_formatter'), '-outfmt', command.taskFormat, ...argumentsOf(command.options.filter(({ rule }) => rule.formatter))],
+    numberedQueries: !command.has('parse_deflines'),
+    countedQueries: !command.has('query_loc'),
+    segments: segments.map(({ own, searched: { start } }) => [start.records, own.start.records - start.records + 1, own.end.records - start.records]),
+  };
+}
+
+export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
+  const request = { ...given, environment: { BLAST_USAGE_REPORT: 'false', ...given.environment } as NodeJS.ProcessEnv };
+  const { cluster, split } = request;
+  const command = new BlastCommand(request.command);
+  if (command.has('db') === command.has('subject')) throw new InputError(`${command.name}: give either -db or -subject`);
+  refuseUnsafeSplit(split, command.restrictions);
+  const output = resolveOutput(command.value('out'), command.format.extension, request);
+  if (output.stdout && command.format.taskFormat) throw new InputError(`-outfmt ${command.formatNumber} writes several files, so it needs -out`);
+
+  const { options, inputs: optionFiles } = withAbsoluteFiles(command.searchOptions, request.workingDirectory);
+  const version = await blastVersion(command, request);
+  const [folders] = await Promise.all([searchPathOf(command, request), checkOptions(command, options, request)]);
+  requireTaxonomyNames(command, folders);
+  const paths = new DatabasePaths(request.environment.BLASTDB);
+  const queries = await readQueries(command, request);
+  const target = await openTarget(command, paths, folders, request);
+  await checkDatabaseOptions(command, options, target, paths, request);
+  const inputs = [...queries.inputs, ...target.inputs, ...optionFiles];
+  refuseOverwritingInputs(output.path, inputs);
+
+  const restrictions = { ...command.restrictions, database: command.restrictions.database ?? target.restriction };
+  const cutting = queryCutting(command, queries, split, !restrictions.database && !command.format.keepsEveryQuery);
+  const notes = [...queries.notes, ...target.notes, ...(cutting.note ? [cutting.note] : [])];
+  const problem: Problem = {
+    queries: queries.records.end.records,
+    queryLetters: queries.records.end.letters,
+    queryUnits: cutting.points.count,
+    longestUnitLetters: cutting.points.longestLetters,
+    dbLetters: target.letters,
+    dbBytes: target.bytes,
+    dbUnits: target.units.count,
+    formatSeconds: () => target.format?.seconds ?? 0,
+    costs: costsOn(cluster, blastCosts(command.name, command.value('task'), queries.longestLetters)),
+  };
+  const { winner, candidates, reason } = choose(problem, cluster, constrain(split, restrictions, problem, notes));
+
+  const segments = cutting.cut(winner.querySegments);
+  writeQueryTable(segments, request.draftFolder);
+  const largestQueryLetters = segments.reduce((most, { searched }) => Math.max(most, lettersIn(searched)), 0);
+  const choice = evaluate(problem, cluster, winner, largestQueryLetters);
+  const merged = choice.dbSegments > 1 || segments.some(({ own, searched }) => lettersIn(own) < lettersIn(searched));
+  const run = { command, options, target, paths, version, asciiQueries: queries.asciiOnly, ...choice };
+  const bodies = merged ? mergedBodies(run, request) : { searchBody: directBody(run, request) };
+
+  const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
+  return {
+    tools: [{ name: command.name, version: version.replace(/^\S+ /, '') }],
+    inputs,
+    output,
+    strategy,
+    querySegments,
+    dbSegments,
+    threads,
+    predictedSeconds,
+    candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
+    reason,
+    notes,
+    stages: searchStages({ problem, choice, largestQueryLetters, output, format: target.format?.stage, ...bodies }, request),
+    settings: settingsOf(command, target, segments),
+  };
+}

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+
+/** BLAST's part of plan.json: what its merge and join tasks need to know. */
+export const settingsSchema = z.object({
+  format: z.number(),
+  /** What follows the number in -outfmt. */
+  formatDetails: z.string(),
+  hitLimit: z.number(),
+  /** -db or -subject as the user wrote it; the subject only if tasks read a cleaned copy. */
+  databaseName: z.string(),
+  subjectName: z.string().optional(),
+  /** -db for the whole database, as tasks can open it. */
+  wholeDatabase: z.string(),
+  severalDatabases: z.boolean(),
+  /** blast_formatter and its options, less -archive. */
+  formatter: z.array(z.string()),
+  /** False if queries carry their own IDs, or if BLAST may skip some. */
+  numberedQueries: z.boolean(),
+  countedQueries: z.boolean(),
+  /** For each query segment: queries before those that it searches, and its own first and last among those, from 1. */
+  segments: z.array(z.tuple([z.number(), z.number(), z.number()])),
+});
+export type Settings = z.infer<typeof settingsSchema>;

@@ -1,0 +1,22 @@
+import type { WholeDatabase } from '../../formats/blast-alias.js';
+import type { Units } from '../../partition/balance.js';
+import type { Fingerprint } from '../../plan/fingerprint.js';
+import type { Stage } from '../../plan/schema.js';
+
+/** What a BLAST command searches: a formatted database, a FASTA file to be formatted, or -subject. */
+export interface Target extends WholeDatabase {
+  /** The option and value by which a task searches all of it. */
+  whole: [option: '-db' | '-subject', value: string];
+  /** Its size on disk, once formatted. */
+  bytes: number;
+  units: Units;
+  sequencesBefore: (units: number) => number;
+  /** How many databases -db lists. */
+  listed: number;
+  /** Why it cannot be split. */
+  restriction?: string;
+  /** Formats it first, and takes about so long. */
+  format?: { stage: Stage; seconds: number };
+  inputs: Fingerprint[];
+  notes: string[];
+}

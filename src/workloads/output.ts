@@ -1,0 +1,64 @@
+import { accessSync, constants, existsSync, readdirSync, readlinkSync, realpathSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { causeOf, InputError, RunError } from '../errors.js';
+import { ByteWriter } from '../formats/byte-writer.js';
+import { type Fingerprint, refuseChangedInputs } from '../plan/fingerprint.js';
+import { isIntact } from '../plan/records.js';
+import type { Plan } from '../plan/schema.js';
+import type { PlanRequest, TaskContext } from './workload.js';
+
+/** A rename would replace a link, so follow it, even to a file that does not exist yet. */
+function followLinks(path: string): string {
+  if (existsSync(path)) return realpathSync(path);
+  try {
+    return resolve(dirname(path), readlinkSync(path));
+  } catch {
+    return join(realpathSync(dirname(path)), basename(path));
+  }
+}
+
+/** Checks now that the output can be written, rather than after the search. */
+export function resolveOutput(name: string | undefined, extension: string, request: PlanRequest): Plan['output'] {
+  if (name === undefined || name === '-' || name === '/dev/stdout') return { path: join(request.runFolder, `output.${extension}`), stdout: true };
+  let path;
+  try {
+    path = followLinks(resolve(request.workingDirectory, name));
+    accessSync(dirname(path), constants.W_OK);
+    if (existsSync(path)) accessSync(path, constants.W_OK);
+  } catch (error) {
+    throw new InputError(`${name}: cannot write the output there: ${causeOf(error)}`);
+  }
+  if (name.endsWith('/') || statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+    throw new InputError(`${name}: the output must be an ordinary file; leave the option out for standard output`);
+  }
+  return { path, stdout: false };
+}
+
+export function refuseOverwritingInputs(outputPath: string, inputs: Fingerprint[]): void {
+  const clash = inputs.find(input => realpathSync(input.path) === outputPath);
+  if (clash) throw new InputError(`${clash.path}: named as both an input and the output; choose another output file`);
+}
+
+/** The paths of one output of each task that this task needs. A result that is missing or cut short stops the task. */
+export function neededOutputs({ run, stage, task }: TaskContext, name: string): string[] {
+  const earlier = run.stage(stage.needs!.stage);
+  return run.tasksNeededBy(stage, task).map(needed => {
+    const path = run.output(earlier, needed, name);
+    if (!isIntact(run, earlier, needed)) throw new RunError(`${path}: missing, or not the size that its task recorded; submit the run again to redo it`);
+    return path;
+  });
+}
+
+/**
+ * Writes the run's output in the staging folder, then renames it into place, so that it appears whole or not at all.
+ * Other files written there go along, before the output itself. `write` returns notes for the user.
+ */
+export function publishOutput({ run, scratch, staging }: TaskContext, write: (output: ByteWriter) => string[]): void {
+  const { path } = run.plan.output;
+  const name = basename(path);
+  const notes = ByteWriter.to(join(staging, name), write, true);
+  writeFileSync(join(scratch, 'notes'), notes.map(note => `${note}\n`).join(''));
+  refuseChangedInputs(run.plan.inputs.filter(input => !input.copied));
+  for (const other of readdirSync(staging)) if (other !== name) renameSync(join(staging, other), join(dirname(path), other));
+  renameSync(join(staging, name), path);
+}

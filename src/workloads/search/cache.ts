@@ -1,0 +1,90 @@
+// Formatted databases are kept for later runs, in one entry for each state of a source file.
+import { createHash } from 'node:crypto';
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { z } from 'zod';
+import { causeOf, InputError } from '../../errors.js';
+import { type Fingerprint, fingerprint, fingerprintSchema, sameContent } from '../../plan/fingerprint.js';
+import { listFolder } from '../../plan/records.js';
+import { temporaryNameFor } from '../../plan/whole-file.js';
+import type { PlanRequest } from '../workload.js';
+
+const CACHE_FORMAT_VERSION = 1;
+const MANIFEST = 'manifest.json';
+const manifestSchema = z.object({ formatVersion: z.literal(CACHE_FORMAT_VERSION), source: fingerprintSchema, content: z.unknown() });
+
+export interface CacheEntry<T> {
+  folder: string;
+  source: Fingerprint;
+  content: T;
+}
+
+const digest = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+
+/** Beside the source, which has the room and is seen by the nodes, unless the user chose a place or may not write there. */
+function entriesFolder(sourcePath: string, { cluster, environment, workingDirectory }: PlanRequest): string {
+  const chosen = cluster.storage.cache?.replace(/^~(?=\/)/, homedir()).replace(/\$\{?(\w+)\}?/g, (whole, name: string) => environment[name] ?? whole) || environment.HPCGEN_CACHE;
+  const within = (root: string): string => resolve(workingDirectory, root, `${basename(sourcePath).slice(0, 100)}-${digest(sourcePath)}`);
+  const folders = chosen ? [within(chosen)] : [`${sourcePath}.hpcgen`, within(join(environment.XDG_CACHE_HOME || join(homedir(), '.cache'), 'hpcgen'))];
+  let cause = '';
+  for (const folder of folders) {
+    try {
+      mkdirSync(folder, { recursive: true });
+      accessSync(folder, constants.W_OK);
+      return folder;
+    } catch (error) {
+      cause = causeOf(error);
+    }
+  }
+  throw new InputError(`${folders.at(-1)}: cannot keep the formatted database there: ${cause}; set storage.cache in the profile, or HPCGEN_CACHE`);
+}
+
+function readManifest(folder: string): z.infer<typeof manifestSchema> | undefined {
+  try {
+    return manifestSchema.safeParse(JSON.parse(readFileSync(join(folder, MANIFEST), 'utf8'))).data;
+  } catch {
+    return undefined;
+  }
+}
+
+function removeOutdatedEntries(parent: string, source: Fingerprint): void {
+  for (const name of listFolder(parent)) {
+    const earlier = readManifest(join(parent, name))?.source;
+    if (earlier?.path === source.path && !sameContent(earlier, source)) rmSync(join(parent, name), { recursive: true, force: true });
+  }
+}
+
+/**
+ * Finds the entry for a source as it is now, or has `create` fill a new one. `kind` names what is made of the source.
+ * Two plans may do this at once: the first to rename its entry into place wins.
+ */
+export async function openCacheEntry<T>(
+  path: string,
+  kind: string,
+  schema: z.ZodType<T>,
+  request: PlanRequest,
+  create: (folder: string) => Promise<T>,
+): Promise<CacheEntry<T>> {
+  const source = fingerprint(realpathSync(path));
+  const parent = entriesFolder(source.path, request);
+  // The change time catches an edit that kept the size and put the modification time back.
+  const folder = join(parent, `${kind}-${digest([source.bytes, source.modifiedSeconds, source.sample, statSync(path).ctimeMs])}`);
+  if (!existsSync(folder)) {
+    const draft = temporaryNameFor(folder);
+    mkdirSync(draft);
+    try {
+      writeFileSync(join(draft, MANIFEST), JSON.stringify({ formatVersion: CACHE_FORMAT_VERSION, source, content: await create(draft) }));
+      removeOutdatedEntries(parent, source);
+      renameSync(draft, folder);
+    } catch (error) {
+      if (!existsSync(folder)) throw error;
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+      if (listFolder(parent).length === 0) rmSync(parent, { recursive: true, force: true });
+    }
+  }
+  const content = schema.safeParse(readManifest(folder)?.content);
+  if (!content.success) throw new InputError(`${folder}: this cached database is damaged, or from a newer hpcgen; delete the folder`);
+  return { folder, source: { ...source, path }, content: content.data };
+}

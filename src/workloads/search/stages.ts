@@ -1,0 +1,91 @@
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { installedPath } from '../../installation.js';
+import type { MergeCounts } from '../../merge/hit-list.js';
+import { predict } from '../../model/predict.js';
+import type { Problem } from '../../model/problem.js';
+import { resourcesFor } from '../../model/resources.js';
+import type { Candidate, Plan, Stage } from '../../plan/schema.js';
+import { quote } from '../../plan/shell.js';
+import { neededOutputs } from '../output.js';
+import { type PlanRequest, RUN_TASK, type TaskContext } from '../workload.js';
+
+const MERGE_BYTES = 2 ** 30;
+/** How long a merge takes depends on the hits, which no plan knows. This share of all the search time is generous. */
+const MERGE_SHARE = 0.02;
+
+export interface SearchStages {
+  problem: Problem;
+  choice: Candidate;
+  largestQueryLetters: number;
+  output: Plan['output'];
+  /** Formats the database first. */
+  format?: Stage;
+  /** Leaves $scratch/hits. */
+  searchBody: string;
+  /** Leaves $scratch/hits and $scratch/counts. Without it, the searches' own results are joined. */
+  mergeBody?: string;
+}
+
+/** The stages of any search: format, search, merge each query segment's hits, join the query segments. */
+export function searchStages({ problem, choice, largestQueryLetters, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
+  const { querySegments, dbSegments, threads } = choice;
+  const prediction = predict(problem, cluster, choice, largestQueryLetters);
+  const searchSeconds = prediction.taskSeconds * threads * dbSegments;
+  const search: Stage = {
+    name: 'search',
+    description: 'each searches one query segment against one database segment.',
+    role: 'compute',
+    tasks: querySegments * dbSegments,
+    body: searchBody,
+    outputs: ['hits'],
+    needs: format && { stage: format.name, tasks: 'all' },
+    ...resourcesFor(
+      {
+        seconds: prediction.taskSeconds + prediction.seconds.io,
+        privateBytes: prediction.privateBytes,
+        sharedBytes: problem.costs.mapsDatabase ? problem.dbBytes / dbSegments : 0,
+        cores: threads,
+      },
+      cluster,
+    ),
+  };
+  const merge: Stage | undefined = mergeBody === undefined ? undefined : {
+    name: 'merge',
+    description: "each merges one query segment's hits from all database segments.",
+    role: 'merge',
+    tasks: querySegments,
+    body: mergeBody,
+    outputs: ['hits', 'counts'],
+    needs: { stage: search.name, tasks: 'congruent' },
+    ...resourcesFor({ seconds: prediction.seconds.communication + MERGE_SHARE * searchSeconds, privateBytes: MERGE_BYTES }, cluster),
+  };
+  const join: Stage = {
+    name: 'join',
+    description: "it joins the query segments' results, in order, into the output.",
+    role: 'merge',
+    tasks: 1,
+    body: `stage_beside ${quote(dirname(output.path))}\n${RUN_TASK}`,
+    outputs: ['notes'],
+    products: [output.path],
+    needs: { stage: (merge ?? search).name, tasks: 'all' },
+    ...resourcesFor({ seconds: Math.min(3600, MERGE_SHARE * searchSeconds * querySegments), privateBytes: MERGE_BYTES / 2 }, cluster),
+  };
+  return [format, search, merge, join].filter(stage => stage !== undefined);
+}
+
+/** Copies an awk program into the run folder, and returns the bash that runs it on bytes. */
+export function awkProgram(name: string, { draftFolder }: PlanRequest): string {
+  copyFileSync(installedPath(`templates/awk/${name}`), join(draftFolder, name));
+  return `LC_ALL=C awk -f "$run/${name}"`;
+}
+
+export function saveCounts({ scratch }: TaskContext, counts: MergeCounts): void {
+  writeFileSync(join(scratch, 'counts'), JSON.stringify(counts));
+}
+
+/** For the join: how many queries reached the hit limit in all the merges. */
+export function queriesAtLimit(context: TaskContext): number {
+  if (context.stage.needs?.stage !== 'merge') return 0;
+  return neededOutputs(context, 'counts').reduce((sum, path) => sum + (JSON.parse(readFileSync(path, 'utf8')) as MergeCounts).queriesAtLimit, 0);
+}

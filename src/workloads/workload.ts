@@ -1,0 +1,44 @@
+import type { Constraints } from '../model/choose.js';
+import type { Cluster } from '../plan/cluster.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import type { Plan, Stage } from '../plan/schema.js';
+
+/** What the user asked of the split. */
+export interface SplitOptions extends Omit<Constraints, 'threads'> {
+  identical?: boolean;
+}
+
+export interface PlanRequest {
+  /** The tool and its arguments, as the user typed them. */
+  command: string[];
+  split: SplitOptions;
+  cluster: Cluster;
+  workingDirectory: string;
+  /** The environment that tasks will have after the profile's set-up lines, as far as it can be known here. */
+  environment: NodeJS.ProcessEnv;
+  /** Where the run will be. Scripts refer to this. */
+  runFolder: string;
+  /** Where to write the run's files for now. They move to `runFolder` once the whole plan stands. */
+  draftFolder: string;
+}
+
+export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload'>;
+
+export interface TaskContext {
+  run: RunFolder;
+  stage: Stage;
+  task: number;
+  /** Where the task leaves its outputs. */
+  scratch: string;
+  /** A folder beside the run's output, if the stage's script made one. */
+  staging: string;
+}
+
+/** Turns one tool's commands into stages, and knows nothing of how they are run. */
+export interface Workload {
+  plan: (request: PlanRequest) => Promise<WorkloadPlan>;
+  /** Does the part of a task that is written in TypeScript. A stage's body gets here through `RUN_TASK`. */
+  runTask: (context: TaskContext) => Promise<void>;
+}
+
+export const RUN_TASK = 'measured "${hpcgen[@]}" task "$run" "$stage" "$task" "$scratch" "$staging"';

@@ -1,0 +1,41 @@
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+
+export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
+export const hpcgenPath = join(projectRoot, 'bin/hpcgen.js');
+
+// No test may reach the network: BLAST reports its use to NCBI, and Slurm without a configuration asks DNS for one.
+process.env.BLAST_USAGE_REPORT = 'false';
+process.env.SLURM_CONF = '/dev/null';
+for (const name of ['BLASTDB', 'HPCGEN_CACHE', 'NODE_OPTIONS']) delete process.env[name];
+
+/** A folder that is removed when the test ends. */
+export function workFolder(t) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'hpcgen-test-')));
+  t.teardown(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Runs the built command. It never rejects: look at `exitCode`. */
+export function hpcgen(args, options) {
+  return execa(process.execPath, [hpcgenPath, ...args], { reject: false, stripFinalNewline: false, stdin: options?.input === undefined ? 'ignore' : undefined, ...options });
+}
+
+/** Runs a real tool, which must succeed. */
+export function tool([program, ...args], options) {
+  return execa(program, args, { stripFinalNewline: false, ...options });
+}
+
+/** Splits a command at spaces, except inside single quotes. */
+export function words(line) {
+  return [...line.matchAll(/'([^']*)'|\S+/g)].map(match => match[1] ?? match[0]);
+}
+
+export const SPLITS = {
+  query: words('--strategy query --query-segments 3'),
+  database: words('--strategy database --db-segments 3'),
+  hybrid: words('--strategy hybrid --query-segments 2 --db-segments 2'),
+};
