@@ -16,7 +16,7 @@ const AMINO_ACIDS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ*';
 const BASES = 'ACGTUNRYKMSWBDHV';
 
 /** makeblastdb stores a "-" as a letter, while the search programs skip it in a query: hence `gapsAreLetters`. */
-export function byteClasses(molecule: Molecule, gapsAreLetters: boolean): Uint8Array {
+export function byteClasses(molecule: Molecule, gapsAreLetters: boolean, extraLetters = ''): Uint8Array {
   const classes = new Uint8Array(256).fill(NOT_TEXT).fill(IGNORED, 33, 127);
   const mark = (characters: string, kind: number): void => {
     for (const byte of Buffer.from(characters + characters.toLowerCase())) classes[byte] = kind;
@@ -24,6 +24,7 @@ export function byteClasses(molecule: Molecule, gapsAreLetters: boolean): Uint8A
   mark('EFIJLOPQZ', FOREIGN);
   mark(molecule === 'protein' ? AMINO_ACIDS : BASES, LETTER);
   if (gapsAreLetters) mark('-', LETTER);
+  mark(extraLetters, LETTER);
   mark('\n', LINE_FEED);
   // The last one is the end-of-file byte that DOS programs append.
   mark(' \t\v\f\x1a', SPACE);
@@ -34,7 +35,7 @@ export function byteClasses(molecule: Molecule, gapsAreLetters: boolean): Uint8A
 
 /** Tells the molecule from the start of a FASTA file, unless the letters could be either. */
 export function guessMolecule(head: Buffer): Molecule | undefined {
-  const letters = head.toString('latin1', 0, 2 ** 18).replace(/^\s*[>;#!].*$/gm, '').replace(/[^a-z]|x/gi, '');
+  const letters = head.toString('latin1', 0, 2 ** 16).replace(/[>;#!].*/g, '').replace(/[^a-z]|x/gi, '');
   const share = (pattern: RegExp): number => 1 - letters.replace(pattern, '').length / letters.length;
   if (letters.length >= 40 && share(/[acgtun]/gi) > 0.95 && share(/n/gi) < 1) return 'nucleotide';
   return letters.length >= 10 && share(/[efijlopqz]/gi) > 0.15 ? 'protein' : undefined;

@@ -28,7 +28,9 @@ export class VolumeIndex {
     this.letters = Number(header.readBigUInt64LE(at + 4));
     // The longest sequence's length and the table of header offsets lie between.
     this.#tableStart = at + 16 + 4 * (this.sequences + 1);
-    if (this.#tableStart + 4 * (this.sequences + 1) > fileBytes) throw truncated;
+    // A nucleotide index, whose molecule is 0, ends with a further table, of ambiguity offsets.
+    const tables = header.readUInt32BE(4) === 0 ? 2 : 1;
+    if (this.#tableStart + tables * 4 * (this.sequences + 1) > fileBytes) throw truncated;
   }
 
   /** The size that the volume's sequence file must have. */

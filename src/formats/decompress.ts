@@ -19,13 +19,32 @@ function damaged(fileName: string, kind: string, cause: string): InputError {
   return new InputError(`${fileName}: the ${kind} data is truncated or damaged (${cause}); copy or download the file again`);
 }
 
+/** zlib stops without a word at zeros after a member. That suits padding, but a download with a hole would lose all that follows. */
 async function* gunzip(chunks: Chunks, fileName: string): Chunks {
+  let dataEnd = 0;
+  async function* watched(): AsyncGenerator<Buffer, void> {
+    let offset = 0;
+    for await (const chunk of chunks) {
+      const last = chunk.findLastIndex(byte => byte !== 0);
+      if (last !== -1) dataEnd = offset + last + 1;
+      offset += chunk.length;
+      yield chunk;
+    }
+  }
+  const source = watched();
+  // Without a `return` method, the source stays open when zlib has had enough.
+  const lent: Chunks = { [Symbol.asyncIterator]: () => ({ next: () => source.next() }) };
+  const inflater = createGunzip({ chunkSize: 2 ** 20 });
   try {
     // A failure of either side reaches the reader through the last stream, so the callback has nothing to add.
-    yield* pipeline(chunks, createGunzip({ chunkSize: 2 ** 20 }), () => undefined) as Chunks;
+    yield* pipeline(lent, inflater, () => undefined) as Chunks;
+    while (!(await source.next()).done);
   } catch (error) {
     throw errorCode(error)?.startsWith('Z_') ? damaged(fileName, 'gzip', causeOf(error)) : error;
+  } finally {
+    await source.return();
   }
+  if (dataEnd > inflater.bytesWritten) throw damaged(fileName, 'gzip', 'more data follows a run of zeros');
 }
 
 /** BGZF cut between two blocks is still valid gzip; only the missing end marker shows the loss. */
@@ -50,7 +69,8 @@ async function* throughTool(chunks: Chunks, tool: string, fileName: string): Chu
   if (result.code === 'ENOENT') {
     throw new InputError(`${fileName}: compressed with ${tool}, which is not on PATH; install it, or decompress the file first`);
   }
-  if (result.failed) throw damaged(fileName, tool, result.stderr.trim().split('\n')[0] || (result.shortMessage ?? 'no message'));
+  // bzip2 only warns when it leaves the rest of a file unread.
+  if (result.failed || result.stderr.includes('trailing garbage')) throw damaged(fileName, tool, result.stderr.trim().split('\n')[0] || (result.shortMessage ?? 'no message'));
 }
 
 async function* asBuffers(chunks: AsyncIterable<Uint8Array>): Chunks {

@@ -5,6 +5,7 @@ const LF = 10;
 const HASH = 35;
 const BANG = 33;
 const QUESTION = 63;
+const AT = 64;
 const SKIPPED_LINE = 0;
 const SEQUENCE = 1;
 const HEADER = 2;
@@ -41,6 +42,7 @@ export class FastaScanner {
   #letters = 0;
   #foreign = 0;
   #titled = false;
+  #headerless = false;
 
   // The chunk is compacted as it is read: [#pieceStart, #keptEnd) is settled, and all from #keepFrom on is still to move there.
   #chunk: Buffer = Buffer.alloc(0);
@@ -99,6 +101,9 @@ export class FastaScanner {
     const byte = this.#chunk[at]!;
     const kind = this.#options.classes[byte]!;
     if (kind === HEADER_MARK && this.#lineLetters === 0) {
+      // BLAST would search a title or a remark above the first header as if it were a sequence.
+      if (this.#headerless) this.#options.problems.add(this.#recordLine, 'text stands before the first header; remove it or, if it is a sequence, give it a ">" line');
+      this.#headerless = false;
       this.#startRecord(at);
       this.#state = HEADER;
       return at + 1;
@@ -109,9 +114,11 @@ export class FastaScanner {
     }
     if (kind === LINE_FEED) this.#line++;
     else if (kind === HEADER_MARK) this.#refuseLine('a header begins in the middle of this line; put a line break before the ">"');
+    else if (byte === AT && this.#lineLetters === 0) this.#refuseLine('a FASTQ header in a FASTA file; convert the file to one format');
     else if (kind > HEADER_MARK) this.#refuseLine(`byte 0x${byte.toString(16).padStart(2, '0')} in a sequence is not a letter; retype the line, or save the file as plain text`);
     else if (kind !== SPACE && this.#records === 0) {
       // BLAST takes a sequence that has no header as one untitled record.
+      this.#headerless = true;
       this.#startRecord(at);
       this.#insert(at, `>${this.#options.titleFor?.(1) ?? ''}\n`);
       return at;

@@ -6,6 +6,9 @@ const LF = 10;
 const AT = 64;
 const PLUS = 43;
 const GREATER = 62;
+const SPACE = 32;
+const TAB = 9;
+const DOS_END_OF_FILE = 26;
 
 type Part = 'between' | 'header' | 'sequence' | 'plus' | 'quality' | 'stray';
 
@@ -25,6 +28,10 @@ class Converter {
   convert(chunk: Buffer): Buffer {
     let length = 0;
     for (let start = 0; start < chunk.length; ) {
+      if (this.#atLineStart && isBlank(chunk[start]!)) {
+        start++;
+        continue;
+      }
       if (this.#atLineStart) this.#startLine(chunk, start);
       const feed = chunk.indexOf(LF, start);
       const end = feed === -1 ? chunk.length : feed;
@@ -54,14 +61,14 @@ class Converter {
     const first = chunk[start]!;
     if (this.#part === 'sequence') {
       if (first === PLUS) this.#part = 'plus';
-      else if (first > 32) this.#sequenceLines++;
+      else if (first !== LF) this.#sequenceLines++;
     } else if (this.#part === 'between' || this.#part === 'stray') {
       if (first === AT) {
         chunk[start] = GREATER;
         this.#part = 'header';
         this.#recordLine = this.#line;
         this.#bases = this.#qualities = this.#sequenceLines = this.#qualityLines = 0;
-      } else if (first > 32 && this.#part === 'between') {
+      } else if (first !== LF && this.#part === 'between') {
         this.problems.add(this.#line, 'expected a FASTQ header, which begins with "@"');
         this.#part = 'stray';
       }
@@ -81,9 +88,14 @@ class Converter {
   }
 }
 
+function isBlank(byte: number): boolean {
+  return byte === SPACE || byte === TAB || byte === DOS_END_OF_FILE;
+}
+
 function visible(chunk: Buffer, start: number, end: number): number {
-  while (end > start && chunk[end - 1]! <= 32) end--;
-  return end - start;
+  let count = 0;
+  for (let at = start; at < end; at++) if (chunk[at]! > SPACE) count++;
+  return count;
 }
 
 export async function* fastqToFasta(chunks: Chunks, problems: Problems): Chunks {

@@ -42,9 +42,9 @@ async function* dropMarks(chunks: Chunks, source: TextSource): Chunks {
   let held: Buffer = Buffer.alloc(0);
   for await (const next of chunks) {
     let chunk = held.length > 0 ? Buffer.concat([held, next]) : next;
-    for (let at = chunk.indexOf(BYTE_ORDER_MARK); at !== -1; at = chunk.indexOf(BYTE_ORDER_MARK, at)) {
+    if (chunk.includes(BYTE_ORDER_MARK)) {
       source.altered = true;
-      chunk = chunk.copyWithin(at, at + 3).subarray(0, -3);
+      chunk = Buffer.from(chunk.toString('latin1').replaceAll(BYTE_ORDER_MARK.toString('latin1'), ''), 'latin1');
     }
     const partial = chunk.at(-1) === 0xef ? 1 : chunk.at(-2) === 0xef && chunk.at(-1) === 0xbb ? 2 : 0;
     held = Buffer.from(chunk.subarray(chunk.length - partial));

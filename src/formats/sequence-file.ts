@@ -9,12 +9,16 @@ import type { TextSource } from './plain-text.js';
 import { Problems } from './problems.js';
 
 const SNIFF_BYTES = 2 ** 16;
+/** Residues, perhaps numbered as GenBank and EMBL print them. */
+const BARE_SEQUENCE = /^(\d+(\s|$))?[A-Za-z*\s-]*(\s\d+)?$/;
 
 export interface SequenceReading extends Pick<ScannerOptions, 'onRecord' | 'titleFor'> {
   molecule: Molecule;
   /** Completes "… but": who wants this molecule, and what to do about it. */
   expectation: string;
   gapsAreLetters?: boolean;
+  /** Characters that BLAST skips, but that this tool reads as residues. */
+  extraLetters?: string;
   /** Receives the clean FASTA. `altered` says whether it differs, so far, from the file on disk. */
   write: (text: Buffer, altered: boolean) => Promise<void>;
 }
@@ -31,7 +35,7 @@ export async function readSequences(source: TextSource, reading: SequenceReading
   const [start, text] = await peek(source.chunks, SNIFF_BYTES);
   const fastq = /^\s*@/.test(start.toString('latin1', 0, SNIFF_BYTES));
   const [head, chunks] = await peek(fastq ? fastqToFasta(text, problems) : text, SNIFF_BYTES);
-  const scanner = new FastaScanner({ ...reading, problems, classes: byteClasses(reading.molecule, reading.gapsAreLetters ?? false) });
+  const scanner = new FastaScanner({ ...reading, problems, classes: byteClasses(reading.molecule, reading.gapsAreLetters ?? false, reading.extraLetters) });
 
   let asciiOnly = true;
   let unchecked = true;
@@ -44,16 +48,19 @@ export async function readSequences(source: TextSource, reading: SequenceReading
   }
   scanner.end();
   problems.throwIfAny();
+  // What was dropped from the very end of the file came with no text to report it by.
+  await reading.write(Buffer.alloc(0), fastq || source.altered || scanner.altered);
   return { fastq, asciiOnly, notes: notesOn(scanner, source.name) };
 }
 
 function refuseOtherContent(head: Buffer, name: string, { molecule, expectation }: SequenceReading): void {
-  const text = head.toString('latin1', 0, 1024);
+  const text = head.toString('latin1', 0, SNIFF_BYTES);
   if (!/^\s*>/.test(text) && text.includes('\0')) throw new InputError(`${name}: binary data, not FASTA or FASTQ`);
   // Without a header, only a bare sequence is safe to take: anything else may be GenBank, a table or a list of accessions.
-  const [, blank = '', firstLine = ''] = /^(\s*)([^\n]*)/.exec(text) ?? [];
-  if (!/^([>;#!]|(\d+\s+)?[A-Za-z*\s-]*$)/.test(firstLine)) {
-    throw new InputError(`${name}:${blank.split('\n').length}: not FASTA or FASTQ, whose first line begins with ">" or "@"`);
+  const lines = text.split('\n').map(line => line.trim());
+  const isContent = (line: string): boolean => /^[^;#!]/.test(line);
+  if (!lines.some(line => line.startsWith('>')) && lines.some(line => isContent(line) && !BARE_SEQUENCE.test(line))) {
+    throw new InputError(`${name}:${lines.findIndex(isContent) + 1}: not FASTA or FASTQ, whose first line begins with ">" or "@"`);
   }
   const found = guessMolecule(head);
   if (found && found !== molecule) throw new InputError(`${name}: these are ${found} sequences, but ${expectation}`);

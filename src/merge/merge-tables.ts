@@ -30,8 +30,15 @@ class TableMerger {
     this.nextQuery = this.#readers.reduce((least, reader) => Math.min(least, reader.query), Infinity);
   }
 
-  get fieldsLine(): string | undefined {
-    return this.#readers.find(reader => reader.fieldsLine)?.fieldsLine;
+  hasHitsUpTo(query: number): boolean {
+    return this.nextQuery <= query && this.nextQuery !== Infinity;
+  }
+
+  /** From a segment that has hits for `nextQuery`: BLAST names its fields only above hits. */
+  get fieldsLine(): string {
+    const reader = this.#readers.find(({ query }) => query === this.nextQuery)!;
+    if (!reader.fieldsLine) throw new RunError(`${reader.source.path}: this segment's output has hits but does not name its fields; delete it and submit the run again`);
+    return reader.fieldsLine;
   }
 
   /** The kept subjects of `nextQuery`, best first. They stay valid until the next call. */
@@ -45,7 +52,8 @@ class TableMerger {
       for (let position = 0; reader.query === query; position++, reader.advance()) {
         const { evalue, firstScore, topScore, bytes } = reader;
         if (!hits.offer(evalue, firstScore)) continue;
-        this.#store(reader, used);
+        if (used + bytes > this.#arena.length) used = this.#makeRoom(hits, bytes);
+        reader.source.buffer.copy(this.#arena, used, reader.source.start, reader.source.start + bytes);
         hits.add({ evalue, firstScore, topScore, segment, position, content: { start: used, end: (used += bytes), count: reader.rows } });
       }
       if (reader.query < next) next = reader.query;
@@ -59,16 +67,28 @@ class TableMerger {
     for (const { start, end } of subjects) output.bytes(this.#arena, start, end);
   }
 
-  #store({ source, bytes }: RankedTableReader, at: number): void {
-    if (at + bytes > this.#arena.length) this.#arena = Buffer.concat([this.#arena], 2 * (at + bytes));
-    source.buffer.copy(this.#arena, at, source.start, source.start + bytes);
+  /** Forgets the rows of subjects that have been displaced, so that memory follows the limit and not the segments. Returns the bytes in use. */
+  #makeRoom(hits: HitList<Rows>, bytes: number): number {
+    // A subject that is outside the limit now can never come back within it, so its rows are not asked for again.
+    const kept = hits.ranked().map(hit => hit.content);
+    const needed = kept.reduce((sum, { start, end }) => sum + end - start, bytes);
+    const arena = Buffer.allocUnsafe(Math.max(this.#arena.length, 2 * needed));
+    let used = 0;
+    for (const rows of kept) {
+      this.#arena.copy(arena, used, rows.start, rows.end);
+      rows.end = used + rows.end - rows.start;
+      rows.start = used;
+      used = rows.end;
+    }
+    this.#arena = arena;
+    return used;
   }
 }
 
 /** Writes the rows that one search of the whole database would have written, in its order. */
 export function mergeTables(paths: string[], rules: RankingRules, range: QueryRange, output: ByteWriter): MergeCounts {
   const merger = new TableMerger(paths, rules, range);
-  while (merger.nextQuery <= range.last && merger.nextQuery !== Infinity) merger.write(merger.take(), output);
+  while (merger.hasHitsUpTo(range.last)) merger.write(merger.take(), output);
   return { queriesAtLimit: merger.queriesAtLimit };
 }
 
@@ -84,10 +104,11 @@ export function mergeCommentedTables(paths: string[], rules: RankingRules, range
       output.text(line);
       continue;
     }
+    const { fieldsLine } = merger;
     const subjects = merger.take();
-    output.text(`${merger.fieldsLine}\n# ${subjects.reduce((sum, rows) => sum + rows.count, 0)} hits found\n`);
+    output.text(`${fieldsLine}\n# ${subjects.reduce((sum, rows) => sum + rows.count, 0)} hits found\n`);
     merger.write(subjects, output);
   }
-  if (merger.nextQuery <= range.last) throw new RunError(`${blankPath}: query ${merger.nextQuery} has hits, but no place in BLAST's report`);
+  if (merger.hasHitsUpTo(range.last)) throw new RunError(`${blankPath}: query ${merger.nextQuery} has hits, but no place in BLAST's report`);
   return { queriesAtLimit: merger.queriesAtLimit };
 }

@@ -49,7 +49,7 @@ export class RankedTableReader {
       this.query = Infinity;
       return;
     }
-    const previous = this.query;
+    const least = this.query || 1;
     this.#at = source.start;
     this.query = this.#integer(SPACE);
     this.evalue = this.#real();
@@ -58,7 +58,8 @@ export class RankedTableReader {
     this.rows = this.#integer(SPACE);
     this.bytes = this.#integer(LF);
     source.start = this.#at;
-    if (this.query < previous || !source.ensure(this.bytes) || source.buffer[source.start + this.bytes - 1] !== LF) throw this.#damaged();
+    if (this.query < least || this.rows === 0 || this.bytes < this.rows) throw this.#damaged();
+    if (!source.ensure(this.bytes) || source.buffer[source.start + this.bytes - 1] !== LF) throw this.#damaged();
   }
 
   #integer(terminator: number): number {
@@ -81,6 +82,7 @@ export class RankedTableReader {
     let digits = 0;
     let exponent = 0;
     for (let digit; (digit = buffer[at]! - ZERO) >= 0 && digit <= 9; at++) digits = digits * 10 + digit;
+    if (at === this.#at) throw this.#damaged();
     if (buffer[at] === DOT) {
       for (let digit; (digit = buffer[++at]! - ZERO) >= 0 && digit <= 9; exponent--) digits = digits * 10 + digit;
     }
