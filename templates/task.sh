@@ -67,7 +67,10 @@ begin_task() {
   write_record running 0
 
   # An inherited TMPDIR may not exist on this node, and BLAST cannot use every name.
-  [[ -d $scratch_root && -w $scratch_root && $scratch_root == /* && $scratch_root != *[[:space:]:\"]* ]] || scratch_root=/tmp
+  if ! [[ -d $scratch_root && -w $scratch_root && $scratch_root == /* && $scratch_root != *[[:space:]:\"]* ]]; then
+    [[ -z $scratch_root ]] || echo "hpcgen: cannot use $scratch_root for scratch files; using /tmp"
+    scratch_root=/tmp
+  fi
   scratch=$(mktemp -d "$scratch_root/hpcgen.XXXXXXXX")
 }
 

@@ -1,12 +1,22 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { causeOf } from '../errors.js';
 import { removeRun } from '../planner/draft.js';
 import { planRun } from '../planner/plan-run.js';
 import { defineCommand } from './command.js';
 import { describePlan, planAsJson } from './describe-plan.js';
 import { exitingOnSignals, reportEnd, startAndWatch } from './follow.js';
 import { planOptionsFrom, withPlanOptions } from './plan-options.js';
+
+/** The output is there, so a folder that will not go, as on NFS while a job holds its log open, fails nothing. */
+function tidyAway(folder: string): void {
+  try {
+    removeRun(folder);
+  } catch (error) {
+    console.error(`${folder} is no longer needed, but could not be removed: ${causeOf(error)}`);
+  }
+}
 
 export const run = defineCommand({
   usage: 'run',
@@ -25,7 +35,7 @@ export const run = defineCommand({
     const ended = await startAndWatch(run);
     if (ended.result.state !== 'done') return reportEnd(run, ended);
     // A folder that the user did not ask for is kept only to resume from.
-    if (args.dir === undefined) process.once('exit', () => removeRun(run.path));
+    if (args.dir === undefined) process.once('exit', () => tidyAway(run.path));
     if (!output.stdout) return reportEnd(run, ended);
     await pipeline(createReadStream(output.path), process.stdout, { end: false });
     for (const note of ended.result.notes) console.error(note);

@@ -7,6 +7,8 @@ import type { Submission } from './submission.js';
 
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 8;
+/** Where submit.sh writes when it runs as a job. */
+export const SUBMIT_LOG = 'logs/submit.log';
 
 export interface Failure {
   stage: string;
@@ -37,7 +39,7 @@ export function failedTasks(run: RunFolder, stage: Stage, records: StageRecords,
 /** The scheduler's own log of a job tells of time limits and memory kills. */
 function schedulerLines(submission: Submission | undefined, job: string | undefined): string[] {
   if (!submission || !job) return [];
-  return listFolder(submission.path).flatMap(folder => lastLinesOf(join(submission.path, folder, `${job}.out`)));
+  return listFolder(submission.path).flatMap(folder => lastLinesOf(join(submission.path, folder, `slurm-${job}.out`)));
 }
 
 export function describeFailure(run: RunFolder, stage: Stage, task: number, submission: Submission | undefined): Failure {

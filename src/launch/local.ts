@@ -32,7 +32,8 @@ async function runTask(run: RunFolder, stage: Stage, task: number, stop: AbortSi
   const result = await child;
   stop.removeEventListener('abort', end);
   clearTimeout(killer);
-  if (result.signal) signalGroup(child.pid!, 'SIGKILL');
+  // A program that ignores SIGTERM outlives the script that started it.
+  if (result.signal || stop.aborted) signalGroup(child.pid!, 'SIGKILL');
   // A task sends its messages to its log, so any here mean that it could not get that far.
   if (result.failed && result.stderr && !stop.aborted) throw new RunError(`${stage.name} task ${task} could not start: ${result.stderr}`);
   return !result.failed;

@@ -3,6 +3,7 @@ import type { Plan, Stage } from '../plan/schema.js';
 import { commandLine, comment, quote } from '../plan/shell.js';
 import { clockTime } from '../plan/units.js';
 import { counted } from '../words.js';
+import { SUBMIT_LOG } from './failures.js';
 import { hpcgenCommand, taskScript } from './task-script.js';
 import { fillTemplate } from './template.js';
 
@@ -30,14 +31,18 @@ function directivesOf({ cluster }: Plan, own: string[] = []): string {
   ].map(directive => `#SBATCH ${directive}`).join('\n');
 }
 
-const mebibytes = (bytes: number): number => Math.max(1, Math.floor(bytes / 2 ** 20));
+/** sbatch refuses --mem beside --mem-per-cpu, so a profile's own request replaces ours. */
+function memoryDirective({ cluster }: Plan, bytes: number): string {
+  if (cluster.directives.some(directive => /(^|\s)--mem(-per-[cg]pu)?[=\s]/.test(directive))) return '';
+  return `#SBATCH --mem=${Math.max(1, Math.floor(bytes / 2 ** 20))}M`;
+}
 
 function stageScript(plan: Plan, stage: Stage): string {
   return fillTemplate('slurm/stage.sh.in', {
     jobName: jobName(plan, stage.name),
     lastIndex: Math.min(stage.tasks, plan.cluster.maxArraySize) - 1,
     cores: stage.cores,
-    memoryMebibytes: mebibytes(stage.memoryBytes),
+    memory: memoryDirective(plan, stage.memoryBytes),
     walltime: clockTime(stage.walltimeSeconds),
     directives: directivesOf(plan),
     description: comment(`Stage "${stage.name}", ${counted(stage.tasks, 'task')}: ${stage.description}\nFor the command: ${commandLine(plan.command)}`),
@@ -48,11 +53,11 @@ function stageScript(plan: Plan, stage: Stage): string {
 }
 
 function submitScript(plan: Plan): string {
-  const log = join(plan.runFolder, 'logs', 'submit.log');
+  const log = join(plan.runFolder, SUBMIT_LOG);
   const chain = plan.stages.map(({ name, tasks, needs }) => `  sbatch --array=0-${tasks - 1}${needs ? ` --dependency=afterany:<${needs.stage}>` : ''} ${name}.sh`);
   return fillTemplate('slurm/submit.sh.in', {
     jobName: jobName(plan, SUBMITTER),
-    memoryMebibytes: mebibytes(Math.min(SUBMITTER_BYTES, plan.cluster.memoryPerNodeBytes)),
+    memory: memoryDirective(plan, Math.min(SUBMITTER_BYTES, plan.cluster.memoryPerNodeBytes)),
     walltime: clockTime(Math.min(SUBMITTER_SECONDS, plan.cluster.maxWalltimeSeconds ?? Infinity)),
     // No directive can hold a double quote or a backslash; Slurm's default log serves then.
     directives: directivesOf(plan, /["\\]/.test(log) ? [] : [`--output=${directiveValue(log.replaceAll('%', '%%'))}`]),

@@ -1,9 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
 import { execa } from 'execa';
 import { RunError } from '../errors.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import type { Stage } from '../plan/schema.js';
+import { cutIntoArrays, type JobArray } from './arrays.js';
 import type { Scheduler } from './scheduler.js';
 import { jobName, slurmScripts, SUBMITTER } from './slurm-scripts.js';
 import type { Submission } from './submission.js';
@@ -13,28 +14,42 @@ const TIMEOUT_SECONDS = 120;
 const MOST_TASKS_PER_ARRAY = 1000;
 /** Variables of an enclosing job, and those that would override our options or filter our queries. */
 const FOREIGN_VARIABLE = /^(SLURM_(?!CONF$|CONF_SERVER$|CLUSTERS$|JWT$)|SQUEUE_|SCANCEL_|SBATCH_(ARRAY_INX|WAIT|EXPORT|ERROR|OUTPUT|OPEN_MODE|JOB_NAME)$)/;
+/** Slurm's complaints, and the key of the cluster profile that cures each. */
+const CURES: [RegExp, string][] = [
+  [/invalid account/i, 'account'],
+  [/invalid partition|no partition specified/i, 'queue'],
+  [/invalid job array/i, 'maxArraySize'],
+  [/MaxSubmitJob/i, 'maxQueuedTasks'],
+  [/time limit is invalid|MaxWallDuration/i, 'maxWalltime'],
+  [/memory specification/i, 'memoryPerNode'],
+  [/CPU count per node|more processors requested/i, 'coresPerNode'],
+];
+
+function cureFor(complaint: string): string {
+  const key = CURES.find(([pattern]) => pattern.test(complaint))?.[1];
+  return key ? `\nCheck "${key}" in the cluster profile, and plan the run again.` : '';
+}
 
 async function slurm(command: string, args: string[], timeoutSeconds = TIMEOUT_SECONDS): Promise<string> {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN_VARIABLE.test(name)));
   const result = await execa(command, args, { env, extendEnv: false, stdin: 'ignore', reject: false, timeout: timeoutSeconds * 1000 });
   if (result.code === 'ENOENT') throw new RunError(`${command} is not on PATH; use a login node of the cluster, or plan with --scheduler local`);
   if (result.timedOut) throw new RunError(`${command} did not answer within ${timeoutSeconds} s`);
-  if (result.failed) throw new RunError(`${command} failed: ${result.stderr.trim() || result.shortMessage}`);
+  if (result.failed) throw new RunError(`${command} failed: ${result.stderr.trim() || result.shortMessage}${cureFor(result.stderr)}`);
   return result.stdout;
 }
 
-async function submitArray(run: RunFolder, stage: Stage, tasks: number[], after: string[], submission: Submission): Promise<string> {
+async function submitArray(run: RunFolder, stage: Stage, { tasks, atOnce }: JobArray, after: string[], submission: Submission): Promise<string> {
   const folder = join(submission.path, `${stage.name}-${tasks[0]}`);
   mkdirSync(folder);
   writeFileSync(`${folder}.tasks`, `${tasks.join('\n')}\n`);
-  const atOnce = Math.max(1, Math.floor(run.plan.cluster.cores / stage.cores));
   const answer = await slurm('sbatch', [
     '--parsable',
     `--job-name=${jobName(run.plan, stage.name)}`,
     `--array=0-${tasks.length - 1}${tasks.length > atOnce ? `%${atOnce}` : ''}`,
-    `--chdir=${run.path}`,
-    // Relative, because Slurm reads "%" and "\" in a log's path as patterns.
-    `--output=${relative(run.path, folder)}/%A_%a.out`,
+    `--chdir=${folder}`,
+    // Slurm reads "%" as a pattern and drops every "\", even from the folder of a relative path. Its default log is this same file.
+    ...(folder.includes('\\') ? [] : [`--output=${folder.replaceAll('%', '%%')}/slurm-%A_%a.out`]),
     // afterok would wait for ever after a failure. Each task checks the records that it needs instead.
     ...(after.length > 0 ? [`--dependency=afterany:${after.join(':')}`] : []),
     run.script(stage),
@@ -65,8 +80,10 @@ export const slurmScheduler: Scheduler = {
     try {
       for (const { stage, tasks } of pending) {
         const ids: string[] = [];
-        for (let from = 0; from < tasks.length && !submission.cancelled; from += size) {
-          ids.push(await submitArray(run, stage, tasks.slice(from, from + size), jobs.get(stage.needs?.stage) ?? [], submission));
+        for (const array of cutIntoArrays(tasks, size, Math.max(1, Math.floor(run.plan.cluster.cores / stage.cores)))) {
+          if (submission.cancelled) return;
+          const after = array.follows === undefined ? (jobs.get(stage.needs?.stage) ?? []) : [ids[array.follows]!];
+          ids.push(await submitArray(run, stage, array, after, submission));
         }
         jobs.set(stage.name, ids);
       }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { listRecords } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
-import { describeFailure, failedTasks, type Failure } from './failures.js';
+import { describeFailure, failedTasks, type Failure, lastLinesOf, SUBMIT_LOG } from './failures.js';
 import { schedulerOf } from './schedulers.js';
 import { Submission } from './submission.js';
 
@@ -49,12 +49,18 @@ function notesOf(run: RunFolder): string[] {
   return existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
 }
 
+/** submit.sh can fail before it records a submission, as on a node without Node.js. Its log is then the only trace. */
+function submissionError(run: RunFolder, submission: Submission | undefined): string | undefined {
+  return submission ? submission.state.error : lastLinesOf(run.file(SUBMIT_LOG)).join('\n') || undefined;
+}
+
 export async function statusOf(run: RunFolder): Promise<RunStatus> {
   const submission = Submission.latest(run);
   // Ask the scheduler first: records read after it says "no jobs" are final.
   const active = !isFinished(run) && (await isActive(run, submission));
   const finished = isFinished(run);
   const stopped = !active && (submission?.cancelled ?? false);
+  const error = finished || active ? undefined : submissionError(run, submission);
 
   const failures: Failure[] = [];
   const stages = run.plan.stages.map(stage => {
@@ -66,11 +72,11 @@ export async function statusOf(run: RunFolder): Promise<RunStatus> {
   const sum = (key: keyof TaskCounts): number => stages.reduce((total, stage) => total + stage[key], 0);
 
   return {
-    state: finished ? 'done' : active ? 'running' : stopped ? 'cancelled' : submission ? 'failed' : 'planned',
+    state: finished ? 'done' : active ? 'running' : stopped ? 'cancelled' : submission || error ? 'failed' : 'planned',
     tasks: { total: sum('total'), done: sum('done'), running: sum('running'), failed: sum('failed') },
     stages,
     failures,
-    error: finished || active ? undefined : submission?.state.error,
+    error,
     output: run.plan.output.path,
     notes: finished ? notesOf(run) : [],
   };

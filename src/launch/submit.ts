@@ -27,14 +27,19 @@ function forgetEarlierAttempts(run: RunFolder, pending: PendingStage[]): void {
   }
 }
 
+async function isGoing(run: RunFolder, submission: Submission): Promise<boolean> {
+  if (submission.live) return true;
+  // A process that never closed its submission may have queued jobs that it did not get to list.
+  const { closed, jobs } = submission.state;
+  return (!closed || jobs.length > 0) && (await schedulerOf(run.plan).activity(run)).tasks;
+}
+
 async function start(run: RunFolder, control: Control, starter: Scheduler['start'], vet?: (pending: PendingStage[]) => void): Promise<Submitted> {
   const nothing = { tasks: 0, jobs: [] };
   run.refuseIfMoved();
   if (pendingTasks(run).length === 0) return { outcome: 'already-done', ...nothing };
   const previous = Submission.latest(run);
-  if (previous && (previous.live || (previous.state.jobs.length > 0 && (await schedulerOf(run.plan).activity(run)).tasks))) {
-    return { outcome: 'already-running', ...nothing };
-  }
+  if (previous && (await isGoing(run, previous))) return { outcome: 'already-running', ...nothing };
   // Only now that nothing runs is the list final.
   const pending = pendingTasks(run);
   if (pending.length === 0) return { outcome: 'already-done', ...nothing };

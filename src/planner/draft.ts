@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, renameSync, rmdirSync, rmSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { causeOf, InputError } from '../errors.js';
 import { statusOf } from '../launch/status.js';
@@ -30,6 +30,24 @@ function sameWork(earlier: Plan, later: Plan): boolean {
   return earlier.inputs.some(input => input.copied) && isDeepStrictEqual(essence(earlier), essence(later));
 }
 
+/** The run that a folder holds. A plan.json that hpcgen did not write is no run, and `commit` will not replace it. */
+function earlierRunIn(directory: string, force: boolean): RunFolder | undefined {
+  if (!existsSync(join(directory, 'plan.json')) || !inventoryOf(directory).includes('plan.json')) return undefined;
+  try {
+    return RunFolder.open(directory);
+  } catch (error) {
+    if (force) return undefined;
+    throw new InputError(`${causeOf(error)}\nChoose another --dir, or add --force to discard what this one holds.`);
+  }
+}
+
+/** Replacing an earlier run removes its files, so the new one must not rely on any path among them. */
+function refuseDoomedPaths(plan: Plan, own: string[]): void {
+  const paths = [...plan.inputs.map(input => realpathSync(input.path)), dirname(plan.output.path)];
+  const doomed = paths.find(path => own.includes(relative(plan.runFolder, path).split(sep)[0]!));
+  if (doomed) throw new InputError(`${doomed}: lies among the files of an earlier run, which this plan would replace; move it, or choose another --dir`);
+}
+
 /** A run is planned in a hidden folder within its own, so that a failed plan leaves what was there as it was. */
 export class Draft {
   private constructor(
@@ -38,28 +56,30 @@ export class Draft {
     /** The topmost folder that was made for this run. */
     private readonly created: string | undefined,
     private readonly earlier: RunFolder | undefined,
+    private readonly force: boolean,
   ) {}
 
-  static begin(directory: string): Draft {
+  static begin(directory: string, force: boolean): Draft {
     if (/[\r\n]/.test(directory)) throw new InputError(`${JSON.stringify(directory)}: a run folder's path cannot hold a line break`);
-    const earlier = existsSync(join(directory, 'plan.json')) ? RunFolder.open(directory) : undefined;
+    const earlier = earlierRunIn(directory, force);
     try {
       const created = mkdirSync(directory, { recursive: true });
       const runFolder = realpathSync(directory);
-      return new Draft(runFolder, mkdtempSync(join(runFolder, DRAFT_PREFIX)), created, earlier);
+      return new Draft(runFolder, mkdtempSync(join(runFolder, DRAFT_PREFIX)), created, earlier, force);
     } catch (error) {
       throw new InputError(`${directory}: cannot make the run folder: ${existsSync(directory) && !existsSync(`${directory}/.`) ? 'a file has that name' : causeOf(error)}`);
     }
   }
 
-  /** Puts the drafted run in place. If the folder holds the same run, unfinished, that is kept instead. */
-  async commit(plan: Plan, force: boolean): Promise<{ run: RunFolder; resumed: boolean }> {
-    const { earlier, runFolder } = this;
+  /** Puts the drafted run in place. If the folder holds results of the same run, that is kept instead. */
+  async commit(plan: Plan): Promise<{ run: RunFolder; resumed: boolean }> {
+    const { earlier, force, runFolder } = this;
     if (earlier) {
       const { state, tasks } = await statusOf(earlier);
-      if (!force && state !== 'done' && state !== 'planned' && sameWork(earlier.plan, plan)) return { run: earlier, resumed: true };
+      const { output } = earlier.plan;
+      const holdsOnlyCopy = state === 'done' ? output.stdout && existsSync(output.path) : tasks.done > 0;
+      if (!force && (holdsOnlyCopy || state === 'running') && sameWork(earlier.plan, plan)) return { run: earlier, resumed: true };
       if (state === 'running') throw new InputError(`${runFolder}: another run is going on there; choose another --dir, or "hpcgen cancel" it first`);
-      const holdsOnlyCopy = state === 'done' ? earlier.plan.output.stdout && existsSync(earlier.plan.output.path) && !sameWork(earlier.plan, plan) : tasks.done > 0;
       if (holdsOnlyCopy && !force) throw new InputError(`${runFolder}: holds results of another run; choose another --dir, or add --force to discard them`);
     }
 
@@ -68,6 +88,7 @@ export class Draft {
     if (plan.output.stdout) files.push(outputWithin);
     else if (files.includes(outputWithin.split(sep)[0]!)) throw new InputError(`${plan.output.path}: the run folder needs that name itself; choose another output file`);
     const own = inventoryOf(runFolder);
+    refuseDoomedPaths(plan, own);
     const taken = files.find(name => existsSync(join(runFolder, name)) && !own.includes(name));
     if (taken) throw new InputError(`${join(runFolder, taken)}: the run folder needs that name, and hpcgen did not create this file; choose another --dir`);
 

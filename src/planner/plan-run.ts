@@ -52,7 +52,7 @@ export async function planRun(options: PlanOptions): Promise<{ run: RunFolder; r
   const workingDirectory = process.cwd();
   const environment = await environmentAfter(cluster.setup, workingDirectory, notes);
 
-  const draft = Draft.begin(resolve(options.dir));
+  const draft = Draft.begin(resolve(options.dir), options.force ?? false);
   const abandon = (): void => draft.end();
   process.once('exit', abandon);
   try {
@@ -73,7 +73,7 @@ export async function planRun(options: PlanOptions): Promise<{ run: RunFolder; r
       notes: [...notes, ...work.notes],
     };
     writeScripts(plan, draftFolder);
-    return await draft.commit(plan, options.force ?? false);
+    return await draft.commit(plan);
   } finally {
     process.off('exit', abandon);
     draft.end();
