@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, lints, and runs every test, or the named files.
+# Whatever happens, the last line is "N passed, N failed".
+set -uo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+export BLAST_USAGE_REPORT=false SLURM_CONF=/dev/null
+
+if ! { bash scripts/install.sh test && npm run --silent build; }; then
+  echo '0 passed, 1 failed'
+  exit 1
+fi
+
+lint_failures=0
+if ! npm run --silent lint; then
+  echo 'not ok - npm run lint'
+  lint_failures=1
+fi
+
+# The last line hands tap's exit status to the summary, so that a crash of tap itself counts as a failure.
+{
+  node_modules/.bin/tap --reporter=tap "$@" </dev/null 2>&1
+  printf '\n# exit status %d\n' "$?"
+} | node scripts/summarise-tap.js "$lint_failures"
+exit "${PIPESTATUS[1]}"
