@@ -128,3 +128,25 @@ export function* withDatabaseName(lines: Iterable<string>, name: string): Genera
     inName &&= inString;
   }
 }
+
+const MASKS = /(?<=^ {4}masks \{\n)( {6}\{\n[^]*?\n {6}\})(?=\n {4}\})/m;
+const BEYOND_ANY_QUERY = 2 ** 31 - 8;
+
+/**
+ * blast_formatter hands a record's masks to its first queries in turn, whichever queries they name. So each query
+ * that has none, and comes before one that has, is given a mask that lies beyond its end.
+ */
+export function withMaskForEveryQuery(closing: string, firstQuery: number): string {
+  return closing.replace(MASKS, masks => {
+    let next = firstQuery;
+    return masks.split(/(?<=^ {6}\}),\n/m).flatMap(mask => {
+      const query = Number(/"Query_(\d+)"/.exec(mask)?.[1]);
+      const fillers = Array.from({ length: query - next }, (_, index) => {
+        const interval = `{ from ${BEYOND_ANY_QUERY}, to ${BEYOND_ANY_QUERY + 1}, id local str "Query_${next + index}" }`;
+        return mask.replace(/packed-int \{\n[^]*\n {10}\}/, `packed-int { ${interval} }`);
+      });
+      next = query + 1;
+      return [...fillers, mask];
+    }).join(',\n');
+  });
+}

@@ -1,5 +1,5 @@
 import { RunError } from '../errors.js';
-import { type ArchivedSubject, archivedSubjects, ArchiveReader, withDatabaseName } from '../formats/blast-archive.js';
+import { type ArchivedSubject, archivedSubjects, ArchiveReader, withDatabaseName, withMaskForEveryQuery } from '../formats/blast-archive.js';
 import type { ByteWriter } from '../formats/byte-writer.js';
 import { bufferBytesAmong } from '../formats/line-reader.js';
 import { HitList, type QueryRange, type RankingRules } from './hit-list.js';
@@ -10,12 +10,13 @@ import { HitList, type QueryRange, type RankingRules } from './hit-list.js';
  */
 export class ArchiveSplicer {
   queriesAtLimit = 0;
+  #lastQuery = 0;
   readonly #frame: ArchiveReader;
   readonly #segments: { subjects: Iterator<ArchivedSubject, undefined>; next: ArchivedSubject | undefined }[];
 
   constructor(
     private readonly paths: string[],
-    private readonly options: { rules: RankingRules; range: QueryRange; databaseName: string },
+    private readonly options: { rules: RankingRules; range: QueryRange; databaseName: string; forFormatter?: boolean },
   ) {
     this.#frame = new ArchiveReader(paths[0]!);
     this.#segments = paths.map(path => {
@@ -50,7 +51,10 @@ export class ArchiveSplicer {
     if (separator) output.text('\n');
 
     while (this.#frame.alignment() !== undefined);
-    this.#frame.closing(line => output.text(line));
+    let closing = '';
+    this.#frame.closing(line => (closing += line));
+    output.text(this.options.forFormatter ? withMaskForEveryQuery(closing, this.#lastQuery + 1) : closing);
+    this.#lastQuery = lastQuery;
     return true;
   }
 

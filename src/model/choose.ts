@@ -16,6 +16,8 @@ export interface Constraints {
   querySegments?: number;
   dbSegments?: number;
   threads?: number;
+  /** Split the database only if asked to, or if no other plan fits the cluster. */
+  avoidDbSplit?: boolean;
 }
 
 export interface Choice {
@@ -105,6 +107,7 @@ export function choose(problem: Problem, cluster: Cluster, constraints: Constrai
   if (asked) return { winner: asked, candidates, reason: `You asked for ${asked.strategy} segmentation.` };
   const fastest = bestOf(candidates);
   const identical = candidates.find(candidate => candidate.strategy === 'query' && (!candidate.rejected || fastest.rejected));
+  if (identical && identical !== fastest && constraints.avoidDbSplit) return { winner: identical, candidates, reason: 'Only query segmentation is exact for this command.' };
   if (identical && identical !== fastest && totalOf(identical) <= totalOf(fastest) * (1 + IDENTICAL_PREFERENCE)) {
     const reason = `Query segmentation is within ${IDENTICAL_PREFERENCE * 100}% of the fastest plan, and needs no merge of hits.`;
     return { winner: identical, candidates, reason };

@@ -4,7 +4,7 @@ import type { RunFolder } from '../plan/run-folder.js';
 import type { Plan, Stage } from '../plan/schema.js';
 
 /** What the user asked of the split. */
-export interface SplitOptions extends Omit<Constraints, 'threads'> {
+export interface SplitOptions extends Pick<Constraints, 'strategy' | 'querySegments' | 'dbSegments'> {
   identical?: boolean;
 }
 

@@ -117,7 +117,6 @@ export class BlastCommand {
       return rule && `-${rule.name} ${rule.reason}`;
     };
     const whole = this.name === 'blastn' && this.linksHsps ? `-sum_stats ${OPTIONS.sum_stats!.reason}` : because('whole');
-    const format = this.format.queriesOnly && `-outfmt ${this.formatNumber} ${this.format.queriesOnly}`;
-    return { queries: whole, database: whole ?? because('queries') ?? format };
+    return { queries: whole, database: whole ?? because('queries') };
   }
 }

@@ -19,9 +19,11 @@ export interface QueryCutting {
  * So segments end where batches end. If the user insists on more segments than batches, each searches the whole of
  * its batches, and the merge keeps its own queries.
  */
-export function queryCutting(command: BlastCommand, scan: QueryScan, asked: SplitOptions, canDropQueries: boolean): QueryCutting {
+export function queryCutting(command: BlastCommand, scan: QueryScan, asked: SplitOptions, { batchLetters, canDropQueries }: { batchLetters?: number; canDropQueries: boolean }): QueryCutting {
   const at = (points: CutPoints): QueryCutting => ({ points, cut: segments => points.split(segments).map(span => ({ own: span, searched: span })) });
-  if (!command.program.batchLetters || !(command.linksHsps || scan.longestLetters >= CHUNKED_QUERY_LETTERS)) return at(scan.records);
+  const showsBatches = command.format.merge === 'archive' && asked.identical;
+  const batchesMatter = command.name === 'blastn' || command.linksHsps || showsBatches || scan.longestLetters >= CHUNKED_QUERY_LETTERS;
+  if (!batchLetters || !batchesMatter) return at(scan.records);
 
   const wanted = asked.querySegments ?? (asked.strategy === 'hybrid' ? 2 : 1);
   if (wanted <= scan.batches.count || scan.records.count === scan.batches.count) return at(scan.batches);

@@ -3,9 +3,12 @@ import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../errors.js';
 import { quote } from '../../plan/shell.js';
 
+/** BLAST ends a path at a double quote, and reads a backslash as a slash. */
+const UNREADABLE = /["\\]/;
+
 /**
- * Names databases so that BLAST can read the names. An absolute path in double quotes may hold anything but a
- * double quote. A folder with one is reached through a link, in a temporary folder at the front of BLASTDB.
+ * Names databases so that BLAST can read the names. An absolute path in double quotes may hold any other
+ * character. A folder with one of these is reached through a link, in a temporary folder at the front of BLASTDB.
  */
 export class DatabasePaths {
   readonly #linked: string[] = [];
@@ -13,13 +16,13 @@ export class DatabasePaths {
   constructor(private readonly searchPath: string | undefined) {}
 
   folder(path: string): string {
-    if (!path.includes('"')) return path;
+    if (!UNREADABLE.test(path)) return path;
     if (!this.#linked.includes(path)) this.#linked.push(path);
     return `hpcgen-link-${this.#linked.indexOf(path)}`;
   }
 
   database(path: string): string {
-    if (basename(path).includes('"')) throw new InputError(`${path}: BLAST cannot open a database with a double quote in its name; rename its files`);
+    if (UNREADABLE.test(basename(path))) throw new InputError(`${path}: BLAST cannot open a database with a double quote or a backslash in its name; rename its files`);
     return join(this.folder(dirname(path)), basename(path));
   }
 

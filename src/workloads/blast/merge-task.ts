@@ -37,7 +37,7 @@ function mergeInto(output: ByteWriter, context: TaskContext, settings: Settings)
   const { merge } = OUTPUT_FORMATS[settings.format]!;
   if (merge === 'table') return settings.format === 7 ? mergeCommentedTables(paths, rules, range, blank, output) : mergeTables(paths, rules, range, output);
 
-  const splicer = new ArchiveSplicer(paths, { rules, range, databaseName: asBytes(settings.wholeDatabase) });
+  const splicer = new ArchiveSplicer(paths, { rules, range, databaseName: asBytes(settings.wholeDatabase), forFormatter: merge === 'report' });
   const pieces = formattedPieces(splicer, settings.formatter, context.scratch);
   if (merge === 'archive') {
     splicer.writeRecords(output);

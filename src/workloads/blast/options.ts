@@ -32,9 +32,10 @@ const any: OptionRule = { handling: 'any' };
 const flag: OptionRule = { handling: 'any', flag: true };
 const display: OptionRule = { handling: 'any', formatter: true };
 const acrossSubjects: OptionRule = { handling: 'queries', reason: 'compares hits across all subjects' };
-const filter: OptionRule = { handling: 'queries', reason: "selects part of the database, and BLAST takes its statistics from that part", database: true };
+const filter: OptionRule = { handling: 'queries', reason: 'selects part of the database, and BLAST takes its statistics from that part', database: true };
 const list: OptionRule = { ...filter, file: true };
 const databaseMask: OptionRule = { handling: 'any', database: true };
+const windowMasker: OptionRule = { handling: 'queries', reason: 'is refused by blast_formatter, which a merge of hits relies on' };
 const index: OptionRule = { handling: 'queries', reason: 'uses an index of the whole database', database: true };
 const threads: OptionRule = { handling: 'managed', reason: 'is dropped: tasks take the place of threads' };
 const help: OptionRule = { handling: 'refused', reason: 'runs no search', flag: true };
@@ -82,8 +83,8 @@ export const OPTIONS: Record<string, OptionRule> = {
   soft_masking: any,
   lcase_masking: flag,
   filtering_db: any,
-  window_masker_taxid: any,
-  window_masker_db: { handling: 'any', file: true },
+  window_masker_taxid: windowMasker,
+  window_masker_db: { ...windowMasker, file: true },
   db_soft_mask: databaseMask,
   db_hard_mask: databaseMask,
 

@@ -15,8 +15,6 @@ export interface OutputFormat {
   merge: HitMerge;
   /** The format that tasks write, where it is another. */
   taskFormat?: number;
-  /** Why only the queries may be split. */
-  queriesOnly?: string;
   /** Has a place for each query that no step can take out again. */
   keepsEveryQuery?: boolean;
 }

@@ -11,6 +11,7 @@ import { copySequences, lettersIn, type Queries, QUERY_COPY, type QuerySegment, 
 import { searchStages } from '../search/stages.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
 import { argumentsOf, BlastCommand, type Option } from './command.js';
+import { caveatsOn, restrictionsOn } from './exactness.js';
 import { blastCosts } from './costs.js';
 import { queryCutting } from './cut-queries.js';
 import { DatabasePaths } from './database-paths.js';
@@ -34,13 +35,13 @@ function withAbsoluteFiles(options: Option[], workingDirectory: string): { optio
   return { options: absolute, inputs };
 }
 
-function readQueries(command: BlastCommand, request: PlanRequest): Promise<Queries> {
-  const { queries, batchLetters } = command.program;
+function readQueries(command: BlastCommand, batchLetters: number | undefined, request: PlanRequest): Promise<Queries> {
+  const { queries } = command.program;
   const plainTable = (command.formatNumber === 6 || command.formatNumber === 10) && !command.has('parse_deflines');
   const reading = {
     molecule: queries,
     expectation: `${command.name} takes ${queries} queries`,
-    batchLetters: batchLetters && (Number(request.environment.BATCH_SIZE) || batchLetters),
+    batchLetters,
     // A table calls an untitled query by its number in the whole file, which a segment cannot know.
     titleFor: plainTable ? (position: number) => `Query_${position}` : undefined,
   };
@@ -81,17 +82,18 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
 
   const { options, inputs: optionFiles } = withAbsoluteFiles(command.searchOptions, request.workingDirectory);
   const version = await blastVersion(command, request);
-  const [folders] = await Promise.all([searchPathOf(command, request), checkOptions(command, options, request)]);
+  const [folders, { ranksByStrand }] = await Promise.all([searchPathOf(command, request), checkOptions(command, options, request)]);
   requireTaxonomyNames(command, folders);
   const paths = new DatabasePaths(request.environment.BLASTDB);
-  const queries = await readQueries(command, request);
+  const batchLetters = Number(request.environment.BATCH_SIZE) || command.program.batchLetters;
+  const queries = await readQueries(command, batchLetters, request);
   const target = await openTarget(command, paths, folders, request);
   await checkDatabaseOptions(command, options, target, paths, request);
   const inputs = [...queries.inputs, ...target.inputs, ...optionFiles];
   refuseOverwritingInputs(output.path, inputs);
 
-  const restrictions = { ...command.restrictions, database: command.restrictions.database ?? target.restriction };
-  const cutting = queryCutting(command, queries, split, !restrictions.database && !command.format.keepsEveryQuery);
+  const restrictions = restrictionsOn(command, target, queries, split);
+  const cutting = queryCutting(command, queries, split, { batchLetters, canDropQueries: !restrictions.database && !command.format.keepsEveryQuery });
   const notes = [...queries.notes, ...target.notes, ...(cutting.note ? [cutting.note] : [])];
   const problem: Problem = {
     queries: queries.records.end.records,
@@ -104,7 +106,8 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
     formatSeconds: () => target.format?.seconds ?? 0,
     costs: costsOn(cluster, blastCosts(command.name, command.value('task'), queries.longestLetters)),
   };
-  const { winner, candidates, reason } = choose(problem, cluster, constrain(split, restrictions, problem, notes));
+  const { winner, candidates, reason } = choose(problem, cluster, { ...constrain(split, restrictions, problem, notes), avoidDbSplit: ranksByStrand });
+  notes.push(...caveatsOn(command, winner, { ranksByStrand, batchLetters }, split));
 
   const segments = cutting.cut(winner.querySegments);
   writeQueryTable(segments, request.draftFolder);

@@ -31,23 +31,35 @@ function refuseIfRejected({ failed, stderr }: ToolResult, command: BlastCommand)
   throw new InputError(`${command.name} rejects this command: ${complaint.join('\n').replace(/^Error: /, '') || lines.at(-1)}`);
 }
 
-export async function checkOptions(command: BlastCommand, options: Option[], surroundings: Surroundings): Promise<void> {
+/**
+ * Without gapped statistics from its tables, blastn works them out for each strand of each query. The two strands'
+ * e-values then differ in the last bit, which decides between equal hits and which no output format shows.
+ */
+function ranksByStrand(archive: string): boolean {
+  return /lambda \{ (-1|\d{8,}), [^}]*\},\n.*\n.*\n +gapped TRUE/.test(archive);
+}
+
+export async function checkOptions(command: BlastCommand, options: Option[], surroundings: Surroundings): Promise<{ ranksByStrand: boolean }> {
   for (const name of ['num_threads', 'mt_mode']) {
     if (!/^\d+$/.test(command.value(name) ?? '1')) throw new InputError(`-${name}: expected a whole number, got "${command.value(name)}"`);
   }
   const kept = options.filter(({ name, rule }) => !rule.database && !NOT_FOR_SAMPLES.includes(name));
-  await withTemporaryFolder(async folder => {
+  const archive = await withTemporaryFolder(async folder => {
     const [query, subject] = [join(folder, 'query.fa'), join(folder, 'subject.fa')];
     writeFileSync(query, `>query\n${SAMPLES[command.program.queries]}\n`);
     writeFileSync(subject, `>subject\n${SAMPLES[command.program.subjects]}\n`);
-    const args = ['-query', query, '-subject', subject, '-outfmt', command.taskFormat, ...argumentsOf(kept)];
-    refuseIfRejected(await askTool(command.executable, args, surroundings), command);
+    const search = (format: string): Promise<ToolResult> =>
+      askTool(command.executable, ['-query', query, '-subject', subject, '-outfmt', format, ...argumentsOf(kept)], surroundings);
+    const [result, archived] = await Promise.all([search(command.taskFormat), command.name === 'blastn' ? search('11') : undefined]);
+    refuseIfRejected(result, command);
+    return archived?.stdout ?? '';
   });
   for (const name of ['query_loc', 'subject_loc']) {
     const [, start, stop] = /^(\d+)-(\d+)$/.exec(command.value(name) ?? '1-2') ?? [];
     if (!(Number(start) >= 1 && Number(start) < Number(stop))) throw new InputError(`-${name}: expected START-STOP, counted from 1, got "${command.value(name)}"`);
   }
   if (command.has('subject_loc') && !command.has('subject')) throw new InputError('-subject_loc goes with -subject, not with -db');
+  return { ranksByStrand: ranksByStrand(archive) && (command.value('strand') ?? 'both') === 'both' };
 }
 
 /** With no query, BLAST opens the database, applies its lists and masks, and stops. */

@@ -1,0 +1,135 @@
+// The experiments behind src/workloads/blast/options.ts.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { OPTIONS } from '../../dist/workloads/blast/options.js';
+import { assertAgreement, blastFolder, runSplit, SEARCHES } from '../support/blast.js';
+import { hpcgen, projectRoot, SPLITS, tool, words } from '../support/command.js';
+import { fasta, geneFamilies } from '../support/sequences.js';
+
+const cwd = await blastFolder(t);
+const { protein, nucleotide } = geneFamilies();
+const run = line => tool(words(line), { cwd });
+const plan = (split, line) => hpcgen(['plan', '--scheduler', 'local', '--dir', 'planned', ...words(split), '--', ...words(line)], { cwd });
+
+const lowered = ({ title, sequence }) => ({ title, sequence: sequence.slice(0, 30) + sequence.slice(30, 70).toLowerCase() + sequence.slice(70) });
+writeFileSync(join(cwd, 'lower.fa'), fasta(nucleotide.queries.map(lowered)));
+writeFileSync(join(cwd, 'masked.fa'), fasta(nucleotide.subjects.map(lowered)));
+writeFileSync(join(cwd, 'repeat.fa'), fasta([{ title: 'repeat', sequence: nucleotide.subjects[0].sequence.slice(0, 120) }]));
+writeFileSync(join(cwd, 'named.fa'), fasta(protein.subjects.map(({ sequence }, index) => ({ title: `gi|${index + 100}|ref|XP_${index + 1000}.1| protein ${index}`, sequence }))));
+writeFileSync(join(cwd, 'own-ids.fa'), fasta(protein.queries.map(({ sequence }, index) => ({ title: `q${index} query`, sequence }))));
+writeFileSync(join(cwd, 'taxa.txt'), protein.subjects.map((_, index) => `${index + 100} ${index % 2 ? 562 : 9606}\n`).join(''));
+writeFileSync(join(cwd, 'ids.txt'), 'XP_1000.1\nXP_1009.1\nXP_1050.1\n');
+writeFileSync(join(cwd, 'gis.txt'), '100\n109\n150\n');
+writeFileSync(join(cwd, 'taxon.txt'), '562\n');
+await run('makeblastdb -in named.fa -dbtype prot -parse_seqids -taxid_map taxa.txt -out named');
+await run('makeblastdb -in repeat.fa -dbtype nucl -out repeat');
+await run('convert2blastmask -in masked.fa -masking_algorithm repeat -masking_options none -outfmt maskinfo_asn1_bin -out mask.asnb');
+await run('makeblastdb -in masked.fa -dbtype nucl -mask_data mask.asnb -out masked');
+await run('windowmasker -mk_counts -in genes.fa -sformat obinary -out counts.wm');
+
+const ANY_SPLIT = [
+  `${SEARCHES.blastp} -task blastp -evalue 1e-3 -word_size 2 -gapopen 10 -gapextend 1 -matrix BLOSUM80 -threshold 13 -comp_based_stats 1 -window_size 30 -seg yes -soft_masking true`,
+  `${SEARCHES.blastp} -outfmt '6 std qcovs' -xdrop_ungap 10 -xdrop_gap 20 -xdrop_gap_final 30 -use_sw_tback -dbsize 5000000 -max_hsps 1 -qcov_hsp_perc 30 -num_alignments 4`,
+  `${SEARCHES.blastp} -outfmt 5 -ungapped -comp_based_stats 0 -searchsp 1000000 -subject_besthit -max_target_seqs 40`,
+  'blastp -query protein.fa -db named -num_descriptions 5 -num_alignments 2 -line_length 40 -sorthits 3 -sorthsps 2 -show_gis -html',
+  "blastp -query protein.fa -db named -outfmt '7 std sgi sallseqid staxids stitle'",
+  `${SEARCHES.blastn} -task blastn -penalty -2 -reward 1 -gapopen 1 -gapextend 1 -strand minus -perc_identity 85 -min_raw_gapped_score 30 -off_diagonal_range 2 -window_size 40 -dust no`,
+  `${SEARCHES.blastn} -outfmt 15 -task dc-megablast -template_type optimal -template_length 16 -no_greedy -filtering_db repeat`,
+  'blastn -query lower.fa -db masked -lcase_masking -db_soft_mask 40',
+  "blastn -query dna.fa -db masked -db_hard_mask 40 -outfmt '6 std sseq'",
+  `${SEARCHES.blastx} -outfmt '6 std qseq' -query_gencode 4 -max_intron_length 50`,
+  `${SEARCHES.tblastn} -db_gencode 2 -sum_stats false -max_hsps 1`,
+];
+
+const QUERIES_ONLY = [
+  `${SEARCHES.blastp} -outfmt 6 -culling_limit 1`,
+  `${SEARCHES.blastn} -outfmt 6 -best_hit_overhang 0.1 -best_hit_score_edge 0.1`,
+  `${SEARCHES.blastp} -outfmt 5 -query_loc 20-50`,
+  `${SEARCHES.tblastx} -outfmt 6 -max_hsps 1`,
+  `${SEARCHES.blastn} -window_masker_db counts.wm`,
+  'blastp -query own-ids.fa -db proteins -outfmt 5 -parse_deflines',
+  'blastp -query protein.fa -subject proteins.fa -subject_loc 5-55',
+  'blastp -query protein.fa -subject proteins.fa -outfmt 7',
+  'blastp -query protein.fa -db named -outfmt 6 -taxids 562',
+  'blastp -query protein.fa -db named -outfmt 6 -negative_taxidlist taxon.txt',
+  'blastp -query protein.fa -db named -outfmt 6 -seqidlist ids.txt',
+  'blastp -query protein.fa -db named -outfmt 6 -negative_gilist gis.txt',
+];
+
+t.test("the table holds exactly the options in the five programs' help", async t => {
+  const usages = await Promise.all(Object.keys(SEARCHES).map(program => run(`${program} -h`)));
+  const listed = new Map(usages.flatMap(({ stdout }) => [...stdout.matchAll(/\[-(\w+)(\s+\w+)?\]/g)].map(([, name, value]) => [name, value === undefined])));
+  t.same(Object.fromEntries(Object.entries(OPTIONS).map(([name, rule]) => [name, rule.flag ?? false])), Object.fromEntries(listed));
+  const tried = new Set(ANY_SPLIT.flatMap(words));
+  const untried = Object.keys(OPTIONS).filter(name => OPTIONS[name].handling === 'any' && !tried.has(`-${name}`));
+  t.same(untried, [], 'all that allow any split are tried below');
+});
+
+t.test('docs/blast-options.md shows the table', async t => {
+  const { stdout } = await tool([process.execPath, join(projectRoot, 'scripts/option-table.js')]);
+  t.ok(readFileSync(join(projectRoot, 'docs/blast-options.md'), 'utf8').includes(stdout), 'if not, paste in what scripts/option-table.js prints');
+});
+
+t.test('options that allow any split', async t => {
+  for (const line of ANY_SPLIT) await assertAgreement(t, line, [SPLITS.hybrid], { cwd });
+});
+
+t.test('options that allow only a split of the queries', async t => {
+  for (const line of QUERIES_ONLY) {
+    await assertAgreement(t, line, [words('--query-segments 2')], { cwd });
+    t.match(await plan('--db-segments 2', line), { exitCode: 2, stderr: /the database cannot be split: -\w+ \w+/ }, `${line}: a forced split is refused`);
+  }
+});
+
+t.test('an unknown option counts as one that a database split changes', async t => {
+  t.match(await plan('--strategy hybrid', `${SEARCHES.blastp} -from_the_future 3`), { exitCode: 2, stderr: /-from_the_future is an option that hpcgen does not know/ });
+});
+
+t.test('options that allow no split run as one task', async t => {
+  await assertAgreement(t, `${SEARCHES.blastn} -task blastn -sum_stats true -outfmt 6`, [[]], { cwd });
+  t.match(await plan('--query-segments 2', `${SEARCHES.blastn} -sum_stats true`), { exitCode: 2, stderr: /the queries cannot be split/ });
+  const { plan: exported } = await runSplit(words(`${SEARCHES.blastp} -evalue 1e-30 -export_search_strategy strategy.asn`), [], { cwd });
+  t.match(exported, { querySegments: 1, dbSegments: 1 });
+  await assertAgreement(t, `${SEARCHES.blastp} -import_search_strategy strategy.asn -outfmt 6`, [[]], { cwd });
+});
+
+t.test('threads give way to tasks, and queries may come from standard input', async t => {
+  const input = readFileSync(join(cwd, 'protein.fa'));
+  await assertAgreement(t, 'blastp -db proteins -outfmt=7 -num_threads 2 -mt_mode 1', [SPLITS.query], { cwd, input });
+});
+
+t.test('blastn scoring that ranks equal hits by strand keeps the database whole unless asked', async t => {
+  const line = `${SEARCHES.blastn} -task blastn-short -outfmt 6`;
+  const chosen = JSON.parse((await plan('--json --cores 64', line)).stdout);
+  t.equal(chosen.dbSegments, 1);
+  const { stdout, stderr } = await runSplit(words(line), SPLITS.database, { cwd });
+  const expected = (await run(line)).stdout;
+  t.same(stdout.split('\n').sort(), expected.split('\n').sort(), 'the same rows');
+  t.match(stderr, 'opposite strands may come in another order');
+});
+
+t.test('bad commands fail at plan time, and leave nothing behind', async t => {
+  const refusals = {
+    [`${SEARCHES.blastp} -evalue small`]: /blastp rejects this command: .*evalue/s,
+    [`${SEARCHES.blastp} -matrix BLOSUM1`]: /blastp rejects this command: .*BLOSUM1/,
+    [`${SEARCHES.blastn} -task blastn -gapopen 1 -gapextend 1`]: /blastn rejects this command: .*[Gg]ap existence/s,
+    [`${SEARCHES.blastp} -outfmt 6 qseqid`]: /in one pair of quotes/,
+    [`${SEARCHES.blastp} -outfmt 17`]: /SAM format is only applicable to blastn|Formatting choice is out of range/,
+    [`${SEARCHES.blastp} -outfmt '6 qseqid sscinames'`]: /"sscinames" needs taxdb/,
+    [`${SEARCHES.blastp} -out missing/hits.tsv`]: /missing\/hits.tsv: cannot write the output there/,
+    [`${SEARCHES.blastp} -out protein.fa`]: /both an input and the output/,
+    'blastp -query protein.fa -db named -seqidlist absent.txt': /blastp rejects this command/,
+    'blastp -query protein.fa -db proteins.fa -taxids 562': /which the FASTA file proteins.fa lacks/,
+    'blastp -query protein.fa -db genes': /genes: a nucleotide database, but blastp searches a protein one/,
+    'blastp -query protein.fa -db absent': /absent: no protein BLAST database or FASTA file/,
+    'blastp -query protein.fa': /give either -db or -subject/,
+    'psiblast -query protein.fa -db proteins': /cannot split "psiblast"/,
+  };
+  for (const [line, message] of Object.entries(refusals)) {
+    const { exitCode, stderr } = await hpcgen(['plan', '--dir', 'refused', '--', ...words(line)], { cwd });
+    t.match({ exitCode, stderr }, { exitCode: 2, stderr: message }, line);
+    t.notMatch(stderr, /\n\s+at /, 'no stack trace');
+  }
+  t.notOk(existsSync(join(cwd, 'refused')));
+});
