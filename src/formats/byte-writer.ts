@@ -1,4 +1,5 @@
 import { closeSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
+import { copyBytes, viewOf } from './copy-bytes.js';
 
 const BUFFER_BYTES = 2 ** 20;
 
@@ -6,6 +7,7 @@ const BUFFER_BYTES = 2 ** 20;
 export class ByteWriter {
   readonly #descriptor: number;
   readonly #buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  readonly #view = viewOf(this.#buffer);
   #length = 0;
   #text = '';
   /** Bytes that have reached the file. */
@@ -34,9 +36,15 @@ export class ByteWriter {
   }
 
   bytes(source: Buffer, start = 0, end = source.length): void {
+    this.view(viewOf(source), start, end);
+  }
+
+  /** The same as `bytes`, for callers that write many short ranges of one buffer. */
+  view(source: DataView, start: number, end: number): void {
     if (this.#text) this.#settleText();
     while (start < end) {
-      const copied = source.copy(this.#buffer, this.#length, start, end);
+      const copied = Math.min(end - start, BUFFER_BYTES - this.#length);
+      copyBytes(source, start, start + copied, this.#view, this.#length);
       start += copied;
       this.#length += copied;
       if (this.#length === BUFFER_BYTES) this.flush();

@@ -1,4 +1,6 @@
-import { COMMENT_MARK, FOREIGN, HEADER_MARK, IGNORED, LETTER, LINE_FEED, SPACE } from './alphabet.js';
+import { COMMENT_MARK, FOREIGN, HEADER_MARK, IGNORED, LINE_FEED, SPACE } from './alphabet.js';
+import { viewOf } from './copy-bytes.js';
+import { LetterRuns } from './letter-runs.js';
 import { LineTally, type Problems } from './problems.js';
 
 const LF = 10;
@@ -33,9 +35,10 @@ export class FastaScanner {
   altered = false;
 
   readonly #options: ScannerOptions;
+  readonly #runs: LetterRuns;
   #state = SEQUENCE;
   #line = 1;
-  #lineLetters = 0;
+  #lineHasLetters = false;
   #problemLine = 0;
   #records = 0;
   #recordLine = 0;
@@ -46,6 +49,7 @@ export class FastaScanner {
 
   // The chunk is compacted as it is read: [#pieceStart, #keptEnd) is settled, and all from #keepFrom on is still to move there.
   #chunk: Buffer = Buffer.alloc(0);
+  #view = viewOf(this.#chunk);
   #pieces: Buffer[] = [];
   #pieceStart = 0;
   #keptEnd = 0;
@@ -54,11 +58,13 @@ export class FastaScanner {
 
   constructor(options: ScannerOptions) {
     this.#options = options;
+    this.#runs = new LetterRuns(options.classes);
   }
 
   /** Returns the cleaned text. */
   push(chunk: Buffer): Buffer {
     this.#chunk = chunk;
+    this.#view = viewOf(chunk);
     this.#pieces = [];
     this.#pieceStart = this.#keptEnd = this.#keepFrom = 0;
     for (let at = 0; at < chunk.length; ) {
@@ -73,25 +79,13 @@ export class FastaScanner {
   }
 
   #readSequence(from: number): number {
-    const chunk = this.#chunk;
-    const { classes } = this.#options;
-    const { length } = chunk;
-    let at = from;
-    if (this.#records > 0) {
-      let feeds = 0;
-      let lineStart = from - this.#lineLetters;
-      for (; at < length; at++) {
-        // Letters are class 0, so four are checked with one branch.
-        while (at + 4 < length && (classes[chunk[at]!]! | classes[chunk[at + 1]!]! | classes[chunk[at + 2]!]! | classes[chunk[at + 3]!]!) === 0) at += 4;
-        const kind = classes[chunk[at]!]!;
-        if (kind === LETTER) continue;
-        if (kind !== LINE_FEED) break;
-        feeds++;
-        lineStart = at + 1;
-      }
+    const { length } = this.#chunk;
+    const at = this.#records > 0 ? this.#runs.endOfRun(this.#view, from, length) : from;
+    if (at > from) {
+      const { feeds } = this.#runs;
       this.#letters += at - from - feeds;
       this.#line += feeds;
-      this.#lineLetters = at - lineStart;
+      this.#lineHasLetters = this.#chunk[at - 1] !== LF;
     }
     return at < length ? this.#readOther(at) : at;
   }
@@ -100,7 +94,7 @@ export class FastaScanner {
   #readOther(at: number): number {
     const byte = this.#chunk[at]!;
     const kind = this.#options.classes[byte]!;
-    if (kind === HEADER_MARK && this.#lineLetters === 0) {
+    if (kind === HEADER_MARK && !this.#lineHasLetters) {
       // BLAST would search a title or a remark above the first header as if it were a sequence.
       if (this.#headerless) this.#options.problems.add(this.#recordLine, 'text stands before the first header; remove it or, if it is a sequence, give it a ">" line');
       this.#headerless = false;
@@ -108,13 +102,13 @@ export class FastaScanner {
       this.#state = HEADER;
       return at + 1;
     }
-    if (kind === COMMENT_MARK || (this.#lineLetters === 0 && (byte === HASH || byte === BANG))) {
+    if (kind === COMMENT_MARK || (!this.#lineHasLetters && (byte === HASH || byte === BANG))) {
       this.#state = SKIPPED_LINE;
       return at;
     }
     if (kind === LINE_FEED) this.#line++;
     else if (kind === HEADER_MARK) this.#refuseLine('a header begins in the middle of this line; put a line break before the ">"');
-    else if (byte === AT && this.#lineLetters === 0) this.#refuseLine('a FASTQ header in a FASTA file; convert the file to one format');
+    else if (byte === AT && !this.#lineHasLetters) this.#refuseLine('a FASTQ header in a FASTA file; convert the file to one format');
     else if (kind > HEADER_MARK) this.#refuseLine(`byte 0x${byte.toString(16).padStart(2, '0')} in a sequence is not a letter; retype the line, or save the file as plain text`);
     else if (kind !== SPACE && this.#records === 0) {
       // BLAST takes a sequence that has no header as one untitled record.

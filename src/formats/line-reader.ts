@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { viewOf } from './copy-bytes.js';
 
 const LF = 10;
 
@@ -8,6 +9,8 @@ const LF = 10;
  */
 export class LineReader {
   buffer: Buffer;
+  /** The same memory as `buffer`. */
+  view: DataView;
   /** The unread bytes are buffer[start, end). */
   start = 0;
   end = 0;
@@ -18,6 +21,7 @@ export class LineReader {
     bufferBytes = 2 ** 18,
   ) {
     this.buffer = Buffer.allocUnsafe(bufferBytes);
+    this.view = viewOf(this.buffer);
   }
 
   /** The index of the next line feed in the buffer, reading on as needed; -1 if the file has no more. */
@@ -49,6 +53,7 @@ export class LineReader {
     const unread = this.end - this.start;
     const target = unread === this.buffer.length ? Buffer.allocUnsafe(unread * 2) : this.buffer;
     this.buffer.copy(target, 0, this.start, this.end);
+    if (target !== this.buffer) this.view = viewOf(target);
     this.buffer = target;
     this.start = 0;
     const descriptor = openSync(this.path, 'r');

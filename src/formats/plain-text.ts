@@ -1,7 +1,7 @@
-import { createReadStream } from 'node:fs';
 import { causeOf, InputError } from '../errors.js';
 import { type Chunks, peek } from './chunks.js';
 import { decompress } from './decompress.js';
+import { fileChunks } from './file-chunks.js';
 
 const LF = 10;
 const CR = 13;
@@ -17,7 +17,7 @@ export interface TextSource {
 
 async function* readBytes(path: string, name: string): Chunks {
   try {
-    yield* (path === '-' ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 })) as Chunks;
+    yield* path === '-' ? (process.stdin as Chunks) : fileChunks(path);
   } catch (error) {
     throw new InputError(`${name}: cannot read it: ${causeOf(error)}`);
   }

@@ -5,6 +5,7 @@ import { byteClasses, guessMolecule, type Molecule } from './alphabet.js';
 import { peek } from './chunks.js';
 import { FastaScanner, type ScannerOptions } from './fasta-scanner.js';
 import { fastqToFasta } from './fastq-to-fasta.js';
+import { recycle } from './file-chunks.js';
 import type { TextSource } from './plain-text.js';
 import { Problems } from './problems.js';
 
@@ -19,7 +20,7 @@ export interface SequenceReading extends Pick<ScannerOptions, 'onRecord' | 'titl
   gapsAreLetters?: boolean;
   /** Characters that BLAST skips, but that this tool reads as residues. */
   extraLetters?: string;
-  /** Receives the clean FASTA. `altered` says whether it differs, so far, from the file on disk. */
+  /** Receives the clean FASTA, which is valid until the next write resolves. `altered` says whether it differs, so far, from the file on disk. */
   write: (text: Buffer, altered: boolean) => Promise<void>;
 }
 
@@ -38,13 +39,14 @@ export async function readSequences(source: TextSource, reading: SequenceReading
   const scanner = new FastaScanner({ ...reading, problems, classes: byteClasses(reading.molecule, reading.gapsAreLetters ?? false, reading.extraLetters) });
 
   let asciiOnly = true;
-  let unchecked = true;
+  let previous: Buffer | undefined;
   for await (const chunk of chunks) {
-    if (unchecked) refuseOtherContent(head, source.name, reading);
-    unchecked = false;
+    if (!previous) refuseOtherContent(head, source.name, reading);
     const clean = scanner.push(chunk);
     asciiOnly &&= isAscii(clean);
     await reading.write(clean, fastq || source.altered || scanner.altered);
+    if (previous) recycle(previous);
+    previous = chunk;
   }
   scanner.end();
   problems.throwIfAny();

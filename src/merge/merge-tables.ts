@@ -1,5 +1,6 @@
 import { RunError } from '../errors.js';
 import type { ByteWriter } from '../formats/byte-writer.js';
+import { copyBytes } from '../formats/copy-bytes.js';
 import { bufferBytesAmong, linesOf } from '../formats/line-reader.js';
 import { HitList, type MergeCounts, type QueryRange, type RankingRules } from './hit-list.js';
 import { RankedTableReader } from './ranked-table-reader.js';
@@ -16,7 +17,7 @@ class TableMerger {
   queriesAtLimit = 0;
   readonly #readers: RankedTableReader[];
   /** The rows of the query at hand. */
-  #arena = Buffer.allocUnsafe(2 ** 20);
+  #arena = new DataView(new ArrayBuffer(2 ** 20));
   /** The next query with hits; Infinity when there is none. */
   nextQuery: number;
 
@@ -50,10 +51,10 @@ class TableMerger {
     for (let segment = 0; segment < this.#readers.length; segment++) {
       const reader = this.#readers[segment]!;
       for (let position = 0; reader.query === query; position++, reader.advance()) {
-        const { evalue, firstScore, topScore, bytes } = reader;
+        const { evalue, firstScore, topScore, bytes, source } = reader;
         if (!hits.offer(evalue, firstScore)) continue;
-        if (used + bytes > this.#arena.length) used = this.#makeRoom(hits, bytes);
-        reader.source.buffer.copy(this.#arena, used, reader.source.start, reader.source.start + bytes);
+        if (used + bytes > this.#arena.byteLength) used = this.#makeRoom(hits, bytes);
+        copyBytes(source.view, source.start, source.start + bytes, this.#arena, used);
         hits.add({ evalue, firstScore, topScore, segment, position, content: { start: used, end: (used += bytes), count: reader.rows } });
       }
       if (reader.query < next) next = reader.query;
@@ -64,7 +65,7 @@ class TableMerger {
   }
 
   write(subjects: Rows[], output: ByteWriter): void {
-    for (const { start, end } of subjects) output.bytes(this.#arena, start, end);
+    for (const { start, end } of subjects) output.view(this.#arena, start, end);
   }
 
   /** Forgets the rows of subjects that have been displaced, so that memory follows the limit and not the segments. Returns the bytes in use. */
@@ -72,10 +73,10 @@ class TableMerger {
     // A subject that is outside the limit now can never come back within it, so its rows are not asked for again.
     const kept = hits.ranked().map(hit => hit.content);
     const needed = kept.reduce((sum, { start, end }) => sum + end - start, bytes);
-    const arena = Buffer.allocUnsafe(Math.max(this.#arena.length, 2 * needed));
+    const arena = new DataView(new ArrayBuffer(Math.max(this.#arena.byteLength, 2 * needed)));
     let used = 0;
     for (const rows of kept) {
-      this.#arena.copy(arena, used, rows.start, rows.end);
+      copyBytes(this.#arena, rows.start, rows.end, arena, used);
       rows.end = used + rows.end - rows.start;
       rows.start = used;
       used = rows.end;
