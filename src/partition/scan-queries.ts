@@ -13,7 +13,9 @@ export interface QueryScan extends SequenceFileFacts {
   altered: boolean;
 }
 
-export interface QueryReading extends Pick<SequenceReading, 'molecule' | 'expectation' | 'titleFor'> {
+export interface QueryReading extends Pick<SequenceReading, 'molecule' | 'expectation' | 'titleFor' | 'extraLetters'> {
+  /** The tool numbers only the queries that have letters. */
+  skipsEmptyRecords?: boolean;
   /** The tool closes a batch with the query that brings it to this many letters. */
   batchLetters?: number;
 }
@@ -35,7 +37,7 @@ export async function scanQueries(source: TextSource, copyPath: string, reading:
     const facts = await readSequences(source, {
       ...reading,
       onRecord(endOffset, recordLetters, emptyRecordsBefore) {
-        count += emptyRecordsBefore + 1;
+        count += reading.skipsEmptyRecords ? 1 : emptyRecordsBefore + 1;
         letters += recordLetters;
         if (recordLetters > longestLetters) longestLetters = recordLetters;
         records.add(endOffset, count, letters);

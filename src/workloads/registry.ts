@@ -12,6 +12,7 @@ interface Entry {
 
 const WORKLOADS: Entry[] = [
   { name: 'blast', programs: ['blastp', 'blastn', 'blastx', 'tblastn', 'tblastx'], load: async () => (await import('./blast/workload.js')).blast },
+  { name: 'diamond', programs: ['diamond'], load: async () => (await import('./diamond/workload.js')).diamond },
 ];
 
 export function workloadFor([tool = '']: string[]): Entry {

@@ -1,0 +1,20 @@
+import type { Segmentation } from '../../model/problem.js';
+import type { DiamondCommand } from './command.js';
+import { blockLetters, searchedLetters } from './costs.js';
+
+/** Below this, DIAMOND always indexes both queries and database. */
+const LEAST_QUERY_INDEXED_DB_LETTERS = 2 ** 28;
+/** Above this, an index of the queries outgrows 32 MiB, at 1.25 bytes a seed. */
+const MOST_QUERY_INDEXED_LETTERS = 2 ** 25 / 1.25;
+
+/**
+ * DIAMOND picks one of two seed algorithms by the sizes of its inputs, and they differ in about one row of 200.
+ * Returns the --algo of the unsplit search, wherever a segment might otherwise get the other one.
+ */
+export function seedAlgorithm(command: DiamondCommand, queryLetters: number, dbLetters: number, { querySegments, dbSegments }: Segmentation): string | undefined {
+  const settled = ['algo', 'faster', 'swipe', 'target-indexed'].some(name => command.has(name));
+  if (settled || dbLetters < LEAST_QUERY_INDEXED_DB_LETTERS) return undefined;
+  const firstBlockLetters = Math.min(searchedLetters(command, queryLetters), blockLetters(command));
+  if (firstBlockLetters > MOST_QUERY_INDEXED_LETTERS) return querySegments > 1 ? '0' : undefined;
+  return dbSegments > 1 ? '1' : undefined;
+}
