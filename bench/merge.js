@@ -1,0 +1,73 @@
+// Merging tables beside sort; memory at ten times the input; many segments under a limit on open files.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import { grouped } from '../dist/words.js';
+import { expect, expectFaster, expectMemory, expectSameMemory, folder, measure, remove, scale } from './support/measure.js';
+import { sampleSearch, writeArchives, writeXmlParts } from './support/reports.js';
+import { BLOCK_QUERIES, writeTables } from './support/tables.js';
+
+const MERGE = [process.execPath, fileURLToPath(new URL('support/merge-folder.js', import.meta.url))];
+const input = join(folder, 'input');
+
+async function merge(label, kind, output, count, wrapper = []) {
+  const figures = await measure(label, [...wrapper, ...MERGE, kind, input, output, String(count)]);
+  remove('input');
+  return figures;
+}
+
+async function tables() {
+  const shape = { segments: 64, subjectsEach: 8 };
+  // Nothing is dropped, so the merge writes all that sort writes.
+  const limit = shape.segments * shape.subjectsEach;
+  const blocks = Math.ceil((1e7 * scale) / (BLOCK_QUERIES * limit));
+  const rows = blocks * BLOCK_QUERIES * limit;
+  console.log('Tables from 64 segments');
+  writeTables(input, { ...shape, blocks, ranked: false });
+  const files = readdirSync(input).map(name => join(input, name));
+  const peer = await measure(`sort, ${grouped(rows)} rows`, ['sort', '-T', folder, '-t', '\t', '-k1,1', '-k11,11g', '-o', 'sorted', ...files]);
+  remove('input');
+
+  writeTables(input, { ...shape, blocks, ranked: true });
+  const ours = await merge(`hpcgen, ${grouped(rows)} rows`, 'tables', 'merged', limit);
+  const same = !(await execa('cmp', ['sorted', 'merged'], { cwd: folder, reject: false })).failed;
+  remove('sorted', 'merged');
+  writeTables(input, { ...shape, blocks: 10 * blocks, ranked: true });
+  const tenfold = await merge(`hpcgen, ${grouped(10 * rows)} rows, output discarded`, 'tables', '/dev/null', limit);
+
+  expect(same, "the same bytes as sort's");
+  expectFaster(ours, peer, 5, 'sort');
+  expectMemory(ours, 300);
+  expectSameMemory(ours, tenfold);
+}
+
+async function manySegments() {
+  console.log('Tables from 4,096 segments, under ulimit -n 1024');
+  writeTables(input, { segments: 4096, subjectsEach: 1, blocks: 2, ranked: true });
+  const ours = await merge('hpcgen, 819,200 rows', 'tables', 'merged', 500, ['bash', '-c', 'ulimit -n 1024 && exec "$@"', 'bash']);
+  expect(readFileSync(join(folder, 'merged'), 'latin1').split('\n').length - 1 === 2 * BLOCK_QUERIES * 500, '500 subjects kept for each query');
+  expectMemory(ours, 300);
+}
+
+async function reports() {
+  const sample = await sampleSearch(folder);
+  const steps = {
+    'Archives from 8 database segments, as for XML'(bytes, label) {
+      writeArchives(input, sample, bytes);
+      return merge(label, 'archives', '/dev/null', 500);
+    },
+    'XML from 8 query segments': (bytes, label) => merge(label, 'xml', '/dev/null', writeXmlParts(input, sample, bytes)),
+  };
+  for (const [title, step] of Object.entries(steps)) {
+    console.log(title);
+    const atSize = megabytes => step(1e6 * megabytes, `hpcgen, ${grouped(megabytes)} MB, output discarded`);
+    const [small, large] = [await atSize(100 * scale), await atSize(1000 * scale)];
+    expectMemory(large, 300);
+    expectSameMemory(small, large);
+  }
+}
+
+await tables();
+await manySegments();
+await reports();

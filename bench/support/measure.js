@@ -1,0 +1,61 @@
+import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { execa } from 'execa';
+
+const { values: flags } = parseArgs({ options: { tenth: { type: 'boolean' }, cpu: { type: 'boolean' } } });
+
+/** --tenth is for tuning. Start-up then outweighs the work, so speed is printed but not judged. */
+export const scale = flags.tenth ? 0.1 : 1;
+/** --cpu judges speed by CPU time, which other work on the machine disturbs less. */
+const clock = flags.cpu ? 'cpu' : 'wall';
+
+export const HPCGEN = [process.execPath, fileURLToPath(new URL('../../bin/hpcgen.js', import.meta.url))];
+
+/** The working folder of every measured command. */
+export const folder = realpathSync(mkdtempSync(join(tmpdir(), 'hpcgen-bench-')));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
+// Nothing here may reach the network or the user's own cache.
+Object.assign(process.env, { BLAST_USAGE_REPORT: 'false', SLURM_CONF: '/dev/null', HPCGEN_CACHE: join(folder, 'cache'), LC_ALL: 'C' });
+console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}${flags.tenth ? ', at a tenth of the size' : ''}`);
+
+export function remove(...names) {
+  for (const name of names) rmSync(join(folder, name), { recursive: true, force: true });
+}
+
+/** Runs a command, which must succeed, under GNU time, and prints its figures. Times include its children; memory is its largest process's. */
+export async function measure(label, command) {
+  const record = join(folder, 'time.txt');
+  const { stdout } = await execa('time', ['-f', '%e %U %S %M', '-o', record, ...command], { cwd: folder, stdin: 'ignore' });
+  const [wall, user, system, peakKibibytes] = readFileSync(record, 'utf8').split(' ').map(Number);
+  const figures = { wall, cpu: user + system, megabytes: (peakKibibytes * 1024) / 1e6, stdout };
+  console.log(`  ${label.padEnd(54)}${wall.toFixed(2).padStart(7)} s wall${figures.cpu.toFixed(2).padStart(8)} s CPU${figures.megabytes.toFixed(0).padStart(6)} MB`);
+  return figures;
+}
+
+export function expect(met, target) {
+  console.log(`${met ? 'met   ' : 'MISSED'} ${target}`);
+  if (!met) process.exitCode = 1;
+}
+
+export function expectFaster(ours, peer, times, peerName) {
+  const ratio = kind => peer[kind] / ours[kind];
+  const target = `at least ${times} × the speed of ${peerName} by ${clock} time: ${ratio('wall').toFixed(1)} × wall, ${ratio('cpu').toFixed(1)} × CPU`;
+  if (flags.tenth) console.log(`       ${target}`);
+  else expect(ratio(clock) >= times, target);
+}
+
+export function expectMemory({ megabytes }, mostMegabytes) {
+  expect(megabytes < mostMegabytes, `under ${mostMegabytes} MB: ${megabytes.toFixed(0)} MB`);
+}
+
+/** The allowance covers garbage that a longer run has more occasion to pile up. */
+export function expectSameMemory(small, large) {
+  const target = `the same memory, within a quarter, at ten times the size: ${small.megabytes.toFixed(0)} and ${large.megabytes.toFixed(0)} MB`;
+  if (flags.tenth) console.log(`       ${target}`);
+  else expect(large.megabytes <= 1.25 * small.megabytes, target);
+}
