@@ -5,6 +5,8 @@ import { quote } from '../../plan/shell.js';
 
 /** BLAST ends a path at a double quote, and reads a backslash as a slash. */
 const UNREADABLE = /["\\]/;
+/** An archive names its database in printable ASCII, and blast_formatter must find it by that name. */
+export const UNARCHIVABLE = /[^ -~]/;
 
 /**
  * Names databases so that BLAST can read the names. An absolute path in double quotes may hold any other
@@ -16,7 +18,7 @@ export class DatabasePaths {
   constructor(private readonly searchPath: string | undefined) {}
 
   folder(path: string): string {
-    if (!UNREADABLE.test(path)) return path;
+    if (!UNREADABLE.test(path) && !UNARCHIVABLE.test(path)) return path;
     if (!this.#linked.includes(path)) this.#linked.push(path);
     return `hpcgen-link-${this.#linked.indexOf(path)}`;
   }

@@ -6,7 +6,7 @@ import { concatenate } from '../../partition/balance.js';
 import { fingerprint } from '../../plan/fingerprint.js';
 import { askTool, type Surroundings, withTemporaryFolder } from '../tool.js';
 import type { BlastCommand } from './command.js';
-import type { DatabasePaths } from './database-paths.js';
+import { type DatabasePaths, UNARCHIVABLE } from './database-paths.js';
 import { letterOf, listDatabaseFiles } from './find-database.js';
 import type { Target } from './target.js';
 
@@ -46,6 +46,9 @@ export async function formattedTarget(databases: string[], command: BlastCommand
   if (totals.sequences === 0) throw new InputError(`${command.value('db')}: this database holds no sequences`);
   const units = concatenate(indexes.map(index => ({ count: index.sequences, lettersBefore: count => index.lettersBefore(count) })));
   const addsUp = totals.sequences === units.count && totals.letters === indexes.reduce((sum, index) => sum + index.letters, 0);
+  const unarchivable = command.format.merge !== 'table' && members.some(member => UNARCHIVABLE.test(member))
+    ? 'blast_formatter cannot merge this format for a database whose name has letters outside ASCII'
+    : undefined;
   const stale = databases.filter(base => existsSync(base) && statSync(base).isFile() && statSync(base).mtimeMs > statSync(indexes[0]!.path).mtimeMs + 1000);
   return {
     ...totals,
@@ -55,7 +58,7 @@ export async function formattedTarget(databases: string[], command: BlastCommand
     units,
     sequencesBefore: count => count,
     listed: databases.length,
-    restriction: filter ?? (addsUp ? undefined : 'the totals that BLAST reports for it are not those of its volumes'),
+    restriction: filter ?? unarchivable ?? (addsUp ? undefined : 'the totals that BLAST reports for it are not those of its volumes'),
     inputs: [...aliases, ...indexes.map(index => index.path)].map(path => fingerprint(path)),
     notes: stale.map(base => `${base} is newer than the BLAST database of that name. Like BLAST, hpcgen searches the database, not the file.`),
   };
