@@ -7,6 +7,8 @@ import type { Submission } from './submission.js';
 
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 8;
+/** A shell reports a signal as 128 plus its number, but BLAST's own 255 is no signal. */
+const HIGHEST_SIGNAL = 64;
 /** Where submit.sh writes when it runs as a job. */
 export const SUBMIT_LOG = 'logs/submit.log';
 
@@ -46,7 +48,7 @@ export function describeFailure(run: RunFolder, stage: Stage, task: number, subm
   const unended = readRecord(run, stage, task, 'running');
   const record = unended ?? readRecord(run, stage, task, 'failed');
   const code = record?.exitCode ?? 0;
-  const ending = unended ? 'was killed, or its node was lost' : code > 128 ? `was ended by signal ${code - 128}` : `exited with status ${code}`;
+  const ending = unended ? 'was killed, or its node was lost' : code > 128 && code <= 128 + HIGHEST_SIGNAL ? `was ended by signal ${code - 128}` : `exited with status ${code}`;
   const log = run.log(stage, task);
   return {
     stage: stage.name,
