@@ -1,0 +1,58 @@
+import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import t from 'tap';
+import { blastFolder } from '../support/blast.js';
+import { projectRoot, tool, words, workFolder } from '../support/command.js';
+import { textOf } from '../support/runs.js';
+
+const NPM_INSTALL = words('npm install --prefer-offline --no-audit --no-fund');
+const SEARCH = 'blastp -query protein.fa -db proteins.fa -outfmt 6 -out hits.tsv';
+
+// "npm test" tells the npm commands below it that this checkout is their project.
+delete process.env.npm_config_local_prefix;
+
+/** Packing rebuilds dist/, which other tests are using, so it happens in a repository of its own. */
+async function copyOfCheckout(t) {
+  const copy = workFolder(t);
+  for (const name of words('.gitignore README.md bin docs package-lock.json package.json scripts src templates tsconfig.json')) {
+    if (existsSync(join(projectRoot, name))) cpSync(join(projectRoot, name), join(copy, name), { recursive: true });
+  }
+  const env = { GIT_CONFIG_GLOBAL: '/dev/null' };
+  for (const line of ['git init', 'git add .', 'git -c user.name=test -c user.email=test@example.org commit -m copy']) await tool(words(line), { cwd: copy, env });
+  return copy;
+}
+
+async function assertInstalls(t, source) {
+  const cwd = await blastFolder(t);
+  writeFileSync(join(cwd, 'package.json'), '{"private": true, "type": "module"}');
+  await tool([...NPM_INSTALL, source], { cwd });
+  const { stdout: expected } = await tool(words('blastp -query protein.fa -db proteins -outfmt 6'), { cwd });
+
+  await tool(words(`node_modules/.bin/hpcgen plan --scheduler local --dir run --query-segments 2 --db-segments 2 -- ${SEARCH}`), { cwd });
+  await tool(words('bash run/submit.sh'), { cwd });
+  t.equal(textOf(cwd, 'hits.tsv'), expected, "the command writes BLAST's table");
+  t.match(textOf(cwd, 'run/join.sh'), join(cwd, 'node_modules/hpcgen/bin/hpcgen.js'), 'tasks use this installation');
+
+  rmSync(join(cwd, 'hits.tsv'));
+  writeFileSync(join(cwd, 'library.js'), `import * as hpcgen from 'hpcgen';
+await hpcgen.plan({ command: ${JSON.stringify(words(SEARCH))}, dir: 'library-run', scheduler: 'local' });
+const results = [await hpcgen.status('library-run'), await hpcgen.submit('library-run'), await hpcgen.cancel('library-run')];
+console.log(JSON.stringify({ names: Object.keys(hpcgen), states: results.map(result => result.state) }));`);
+  const { names, states } = JSON.parse((await tool([process.execPath, 'library.js'], { cwd })).stdout);
+  t.same(names, ['InputError', 'RunError', 'cancel', 'plan', 'status', 'submit']);
+  t.same(states, ['planned', 'done', 'done']);
+  t.equal(textOf(cwd, 'hits.tsv'), expected, "the library writes BLAST's table");
+  t.ok(existsSync(join(cwd, 'node_modules/hpcgen/dist/index.d.ts')), 'its types ship too');
+}
+
+const copy = await copyOfCheckout(t);
+
+await t.test('from npm pack', async t => {
+  symlinkSync(join(projectRoot, 'node_modules'), join(copy, 'node_modules'));
+  mkdirSync(join(copy, 'packed'));
+  const { stdout } = await tool(words('npm pack --silent --pack-destination packed'), { cwd: copy });
+  await assertInstalls(t, join(copy, 'packed', stdout.trim().split('\n').at(-1)));
+});
+
+await t.test('from a git URL', t => assertInstalls(t, `git+${pathToFileURL(copy)}`));

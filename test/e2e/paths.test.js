@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { AWKWARD, AWKWARD_UNESCAPED, awkwardSearch } from '../support/awkward-paths.js';
+import { hpcgen, SPLITS, workFolder } from '../support/command.js';
+import { assertExit, assertShellcheck, textOf } from '../support/runs.js';
+
+/** BLAST is given such a path itself, rather than a link to it. */
+const AWKWARD_ASCII = AWKWARD_UNESCAPED.replace(/[^ -~]/g, '');
+const CASES = [
+  [AWKWARD.replaceAll('"', ''), 'fasta', 'query'],
+  [AWKWARD, 'fasta', 'hybrid'],
+  [AWKWARD, 'renamed', 'query'],
+  [AWKWARD, 'formatted', 'hybrid'],
+  [AWKWARD_ASCII, 'fasta', 'hybrid'],
+  [AWKWARD_ASCII, 'formatted', 'database'],
+  [AWKWARD_UNESCAPED, 'renamed', 'database'],
+];
+
+for (const [name, database, strategy] of CASES) {
+  await t.test(`${database} database, ${strategy} split, in ${name}`, async t => {
+    const { cwd, dir, command, out, expected, strays } = await awkwardSearch(t, name, database);
+    assertExit(t, await hpcgen(['run', '--dir', dir, ...SPLITS[strategy], '--', ...command], { cwd }), 0);
+    t.equal(textOf(cwd, out), expected, 'identical');
+    t.same(strays(), [], 'no path ran as a command, and nothing is left over');
+    if (strategy === 'hybrid') await assertShellcheck(t, join(cwd, dir));
+  });
+}
+
+await t.test("a report from a split database in awkward folders has BLAST's alignments", async t => {
+  const { cwd, dir, command, out, expected } = await awkwardSearch(t, AWKWARD_UNESCAPED, 'fasta', '0');
+  assertExit(t, await hpcgen(['run', '--dir', dir, ...SPLITS.database, '--', ...command], { cwd }), 0);
+  // The head and the foot name the database, which was searched elsewhere under another name.
+  const queriesOf = report => /^Query= [^]*^Effective search space used: \d+/m.exec(report)?.[0];
+  t.match(queriesOf(expected), /Sbjct/);
+  t.equal(queriesOf(textOf(cwd, out)), queriesOf(expected), 'identical');
+});
+
+await t.test('a report cannot come from splitting a database whose own name is not ASCII', async t => {
+  const { cwd, dir, command } = await awkwardSearch(t, AWKWARD_UNESCAPED, 'renamed', '0');
+  assertExit(t, await hpcgen(['plan', '--dir', dir, ...SPLITS.database, '--', ...command], { cwd }), 2, /letters outside ASCII/);
+});
+
+await t.test('a line break in the run folder is refused', async t => {
+  const result = await hpcgen(['plan', '--dir', 'two\nlines', '--', 'blastp', '-query', 'q.fa', '-db', 'nr'], { cwd: workFolder(t) });
+  assertExit(t, result, 2, /cannot hold a line break/);
+});

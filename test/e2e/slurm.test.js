@@ -1,0 +1,145 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import t from 'tap';
+import { AWKWARD, AWKWARD_UNESCAPED, awkwardSearch } from '../support/awkward-paths.js';
+import { blastFolder } from '../support/blast.js';
+import { hpcgen, SPLITS, tool, words, workFolder } from '../support/command.js';
+import { assertExit, faultyBlast, isAlive, statusOf, textOf, until } from '../support/runs.js';
+import { DATA, fasta, readFasta } from '../support/sequences.js';
+import { queue, startSlurm, untilQueueIsEmpty } from '../support/slurm.js';
+
+const MAX_ARRAY_SIZE = 4;
+const PROFILE = { scheduler: 'slurm', nodes: 4, coresPerNode: 2, memoryPerNode: '3G', queue: 'main', maxArraySize: MAX_ARRAY_SIZE };
+const SEARCH = 'blastp -query protein.fa -db proteins -outfmt 6';
+
+await startSlurm(t, { maxArraySize: MAX_ARRAY_SIZE });
+
+function writeProfile(cwd, changes = {}) {
+  writeFileSync(join(cwd, 'cluster.yaml'), Object.entries({ ...PROFILE, ...changes }).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join(''));
+}
+
+/** A small search, planned in "run" but not submitted. */
+async function planned(t, split, changes) {
+  const cwd = await blastFolder(t);
+  const { stdout: expected } = await tool(words(SEARCH), { cwd });
+  const blast = faultyBlast(cwd);
+  writeProfile(cwd, changes);
+  assertExit(t, await hpcgen(words(`plan --cluster cluster.yaml --dir run ${split} -- ${SEARCH} -out hits.tsv`), blast.options), 0);
+  return { cwd, expected, blast, options: blast.options };
+}
+
+await t.test("plan, then sbatch, gives BLAST's own table on UniProt", async t => {
+  const cwd = workFolder(t);
+  writeFileSync(join(cwd, 'DB.fasta'), gunzipSync(readFileSync(DATA.uniprotDatabase)));
+  writeFileSync(join(cwd, 'QUERY.fasta'), fasta(readFasta(DATA.uniprotQueries).slice(0, 10)));
+  writeProfile(cwd);
+  assertExit(t, await hpcgen(words('plan --cluster cluster.yaml --dir run -- blastp -query QUERY.fasta -db DB.fasta -outfmt 6 -out hits.tsv'), { cwd }), 0, /sbatch run\/submit\.sh/);
+  t.match(await statusOf(cwd), { state: 'planned', tasks: { done: 0, failed: 0 } });
+  t.same(await queue(), [], 'planning submits nothing');
+
+  await tool(words('sbatch run/submit.sh'), { cwd });
+  assertExit(t, await hpcgen(words('status run --watch'), { cwd }), 0);
+  await untilQueueIsEmpty();
+  await tool(words('makeblastdb -in DB.fasta -dbtype prot -out whole'), { cwd });
+  const { stdout: expected } = await tool(words('blastp -query QUERY.fasta -db whole -outfmt 6'), { cwd });
+  t.ok(expected.split('\n').length > 100, 'BLAST finds many hits');
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+  const { state, tasks, stages } = await statusOf(cwd);
+  t.same([state, tasks.done, tasks.failed], ['done', tasks.total, 0]);
+  t.ok(stages.find(({ name }) => name === 'search').total > 1, 'the search was split');
+});
+
+await t.test('bash submit.sh runs more tasks than an array holds, within --cores', async t => {
+  const { cwd, expected, blast, options } = await planned(t, '--cores 2 --query-segments 3 --db-segments 3');
+  const searches = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+  searches.forEach(blast.hold);
+  assertExit(t, await tool(words('bash run/submit.sh'), options), 0, /Submitted 13 tasks as jobs/);
+  await Promise.all([blast.held(0), blast.held(3)]);
+  assertExit(t, await hpcgen(words('submit run'), options), 0, /already going/);
+  t.match(await statusOf(cwd), { state: 'running', tasks: { total: 13, done: 0, running: 2 } });
+
+  blast.mend();
+  await untilQueueIsEmpty();
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+  t.same(blast.takeSearches(), searches, 'each search ran once');
+  assertExit(t, await hpcgen(words('submit run'), options), 0, /Nothing to submit/);
+});
+
+await t.test('after cancel, submit runs only what is not done', async t => {
+  const { cwd, expected, blast, options } = await planned(t, '--strategy query --query-segments 3');
+  blast.hold(1);
+  assertExit(t, await hpcgen(words('submit run'), options), 0);
+  const pid = await blast.held(1);
+  await until('the other searches', () => [0, 2].every(task => textOf(cwd, `run/records/search/0/${task}.done`)));
+  assertExit(t, await hpcgen(words('cancel run'), options), 0, /Cancelled with 2 of 4 tasks done/);
+  t.same(await queue(), [], 'no job is left');
+  t.match(await statusOf(cwd), { state: 'cancelled', tasks: { done: 2, failed: 0 } });
+  t.equal(textOf(cwd, 'hits.tsv'), undefined, 'no output');
+
+  blast.mend();
+  // Without cgroups, Slurm loses track of a program that outlives its parent.
+  await until('the held search to end', () => !isAlive(pid));
+  blast.takeSearches();
+  assertExit(t, await hpcgen(words('submit run --wait'), options), 0);
+  t.same(blast.takeSearches(), [1]);
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+});
+
+await t.test('a failed task fails the run with the end of its log', async t => {
+  const { cwd, expected, blast, options } = await planned(t, '--query-segments 2 --db-segments 2');
+  blast.fail(3);
+  assertExit(t, await hpcgen(words('submit run --wait'), options), 1, /search task 3 exited with status 255[^]*BLAST engine error: made for the test/);
+  t.match(await statusOf(cwd), { state: 'failed', tasks: { done: 4, failed: 1 } });
+  t.equal(textOf(cwd, 'hits.tsv'), undefined, 'no output');
+  t.same(await queue(), [], 'no job waits for ever');
+
+  blast.mend();
+  blast.takeSearches();
+  await tool(words('sbatch --wait run/submit.sh'), options);
+  await untilQueueIsEmpty();
+  t.same(blast.takeSearches(), [3]);
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+});
+
+for (const [key, changes, complaint] of [['queue', { queue: 'nowhere' }, 'invalid partition'], ['maxArraySize', { maxArraySize: 100 }, 'Invalid job array']]) {
+  await t.test(`a wrong ${key} is named`, async t => {
+    const { cwd, options } = await planned(t, '--strategy query --query-segments 5', changes);
+    const message = new RegExp(`${complaint}[^]*Check "${key}" in the cluster profile`);
+    assertExit(t, await hpcgen(words('submit run'), options), 1, message);
+    t.match(await statusOf(cwd), { state: 'failed', error: message });
+    t.same(await queue(), []);
+  });
+}
+
+await t.test('a submit.sh that cannot start hpcgen fails the run', async t => {
+  const { cwd } = await planned(t, '--strategy query --query-segments 2');
+  await tool(words('sbatch run/submit.sh'), { cwd, env: { NODE_OPTIONS: '--no-such-option' } });
+  await untilQueueIsEmpty();
+  t.match(await statusOf(cwd), { state: 'failed', error: /--no-such-option/ });
+});
+
+await t.test("a profile's directives reach Slurm as written", async t => {
+  const comment = '$(touch ran) $HOME #1 {{stage}}';
+  const { cwd, options } = await planned(t, '--strategy query --query-segments 2', { directives: [`--comment="${comment}"`, '#SBATCH --hold', '--mem-per-cpu=700M'] });
+  await tool(words('bash run/submit.sh'), options);
+  await tool(words('sbatch run/submit.sh'), options);
+  t.same([...new Set(await queue('%k|%m'))], [`${comment}|700M`]);
+  t.equal(textOf(cwd, 'ran'), undefined);
+  assertExit(t, await hpcgen(words('cancel run'), options), 0, /Cancelled with 0 of 3/);
+  t.same(await queue(), [], 'cancel ends submit.sh too');
+});
+
+for (const [name, database, strategy] of [[AWKWARD, 'fasta', 'hybrid'], [AWKWARD, 'formatted', 'query'], [AWKWARD_UNESCAPED, 'formatted', 'database']]) {
+  await t.test(`${database} database, ${strategy} split, in ${name}`, async t => {
+    const { cwd, dir, command, out, expected, strays } = await awkwardSearch(t, name, database);
+    writeProfile(cwd);
+    assertExit(t, await hpcgen(['plan', '--cluster', 'cluster.yaml', '--dir', dir, ...SPLITS[strategy], '--', ...command], { cwd }), 0);
+    await tool(['sbatch', join(dir, 'submit.sh')], { cwd });
+    await untilQueueIsEmpty();
+    const status = await statusOf(cwd, dir);
+    t.equal(status.state, 'done', 'done', { status });
+    t.equal(textOf(cwd, out), expected, 'identical');
+    t.same(strays(), [], 'no path ran as a command, and nothing is left over');
+  });
+}

@@ -1,0 +1,88 @@
+// Watching runs, and making faults in them.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hpcgen, tool } from './command.js';
+
+/** Only so that a hung test ends with a reason. */
+const PATIENCE_MS = 300_000;
+
+export async function until(what, condition) {
+  for (const deadline = Date.now() + PATIENCE_MS; !(await condition()); await sleep(200)) {
+    if (Date.now() > deadline) throw new Error(`gave up waiting for ${what}`);
+  }
+}
+
+export async function statusOf(cwd, dir = 'run') {
+  const { stdout, stderr, exitCode } = await hpcgen(['status', dir, '--json'], { cwd });
+  if (exitCode !== 0) throw new Error(stderr);
+  return JSON.parse(stdout);
+}
+
+/** Undefined if there is no such file. */
+export function textOf(...parts) {
+  const path = join(...parts);
+  return existsSync(path) ? readFileSync(path, 'utf8') : undefined;
+}
+
+export function assertExit(t, { exitCode, stderr }, expected, message) {
+  t.equal(exitCode, expected, `exits with ${expected}`, { stderr });
+  if (message) t.match(stderr, message, `says ${message}`);
+}
+
+export function isAlive(pid) {
+  return !/^$|\) Z /.test(textOf(`/proc/${pid}/stat`) ?? '');
+}
+
+// A task's messages go to a log that is named by its number. A held search ignores SIGTERM, as a stubborn program would.
+const SHIM = `#!/bin/bash
+here=\${0%/*}
+if [[ -n $SLURM_ARRAY_TASK_ID ]]; then
+  if [[ $1 == -version && -e $here/version ]]; then exec cat "$here/version"; fi
+  if [[ $1 == -query ]]; then
+    task=$(basename "$(readlink /proc/$$/fd/2)" .log)
+    echo "$task" >>"$here/searches"
+    if [[ -e $here/fail-$task ]]; then echo "BLAST engine error: made for the test" >&2; exit 255; fi
+    if [[ -e $here/hold-$task ]]; then
+      trap '' TERM
+      echo $$ >"$here/pid-$task"
+      while [[ -e $here/hold-$task ]]; do sleep 0.2; done
+    fi
+  fi
+fi
+PATH=\${PATH#*:} exec blastp "$@"
+`;
+
+/** The real blastp behind a script that can hold or fail chosen tasks, and notes which ones searched. Pass `options` to commands. */
+export function faultyBlast(cwd) {
+  const folder = join(cwd, 'shim');
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'blastp'), SHIM, { mode: 0o755 });
+  return {
+    options: { cwd, env: { PATH: `${folder}:${process.env.PATH}` } },
+    hold: task => writeFileSync(join(folder, `hold-${task}`), ''),
+    fail: task => writeFileSync(join(folder, `fail-${task}`), ''),
+    reportVersion: version => writeFileSync(join(folder, 'version'), `blastp: ${version}\n`),
+    mend() {
+      for (const name of readdirSync(folder).filter(file => /^(hold|fail|pid|version)/.test(file))) rmSync(join(folder, name));
+    },
+    /** Waits until a task is held, and returns its search's process ID. */
+    async held(task) {
+      await until(`task ${task} to start`, () => textOf(folder, `pid-${task}`));
+      return Number(textOf(folder, `pid-${task}`));
+    },
+    /** The tasks that have searched since the last call. */
+    takeSearches() {
+      const tasks = (textOf(folder, 'searches') ?? '').split('\n').filter(Boolean).map(Number);
+      rmSync(join(folder, 'searches'), { force: true });
+      return tasks.sort((a, b) => a - b);
+    },
+  };
+}
+
+export async function assertShellcheck(t, runFolder) {
+  const scripts = readdirSync(runFolder).filter(name => name.endsWith('.sh'));
+  const { exitCode, stdout } = await tool(['shellcheck', '--norc', ...scripts], { cwd: runFolder, reject: false });
+  t.equal(exitCode, 0, `shellcheck passes ${scripts.join(', ')}`, { stdout });
+  return scripts;
+}
