@@ -111,7 +111,7 @@ export class BlastCommand {
   }
 
   get restrictions(): Restrictions {
-    const rules = this.options.map(({ name, rule }) => ({ name, ...((this.linksHsps && rule.whenLinked) || rule) }));
+    const rules = this.options.map(({ name, rule }) => ({ name, ...((this.linksHsps && rule.whenLinked) || (this.format.merge !== 'table' && rule.inReports) || rule) }));
     const because = (handling: string): string | undefined => {
       const rule = rules.find(candidate => candidate.handling === handling);
       return rule && `-${rule.name} ${rule.reason}`;

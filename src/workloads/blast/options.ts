@@ -18,6 +18,8 @@ export interface OptionRule {
   reason?: string;
   /** Stricter handling when the search links HSPs (blastx, tblastn and tblastx, or -sum_stats true). */
   whenLinked?: { handling: Handling; reason: string };
+  /** Stricter handling when the output is not a table (formats 6, 7 and 10). */
+  inReports?: { handling: Handling; reason: string };
   /** Takes no value. */
   flag?: boolean;
   /** Its value may be a file that the search reads. */
@@ -34,7 +36,7 @@ const display: OptionRule = { handling: 'any', formatter: true };
 const acrossSubjects: OptionRule = { handling: 'queries', reason: 'compares hits across all subjects' };
 const filter: OptionRule = { handling: 'queries', reason: 'selects part of the database, and BLAST takes its statistics from that part', database: true };
 const list: OptionRule = { ...filter, file: true };
-const databaseMask: OptionRule = { handling: 'any', database: true };
+const databaseMask: OptionRule = { handling: 'any', database: true, inReports: { handling: 'queries', reason: 'marks the subjects in a report, and blast_formatter loses the marks' } };
 const windowMasker: OptionRule = { handling: 'queries', reason: 'is refused by blast_formatter, which a merge of hits relies on' };
 const index: OptionRule = { handling: 'queries', reason: 'uses an index of the whole database', database: true };
 const threads: OptionRule = { handling: 'managed', reason: 'is dropped: tasks take the place of threads' };
