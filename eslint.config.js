@@ -25,7 +25,7 @@ const boundaries = Object.entries(layers).map(([folder, allowed]) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', '.tap', 'demo-output'] },
+  { ignores: ['dist', 'bundle', '.tap', 'demo-output'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -1,5 +1,5 @@
-// Compiles src/ into dist/. `npm install --global git+…` runs this without the development
-// dependencies, so it fetches them when the compiler is missing.
+// Compiles the library into dist/ and the command into bundle/. `npm install --global git+…` runs this
+// without the development dependencies, so it fetches them when the compiler is missing.
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -10,9 +10,25 @@ if (!existsSync(compiler)) {
   const install = ['ci', '--ignore-scripts', '--include=dev', '--global=false', '--prefix', '.'];
   execFileSync('npm', install, { stdio: ['ignore', 2, 2] });
 }
-rmSync('dist', { recursive: true, force: true });
+for (const folder of ['dist', 'bundle']) rmSync(folder, { recursive: true, force: true });
 try {
   execFileSync(process.execPath, [compiler], { stdio: 'inherit' });
 } catch {
   process.exit(1);
 }
+
+// Every merge task starts Node.js afresh. Opening several hundred modules one by one takes longer than most
+// merges, above all on shared storage, so the command is packed into a few files.
+const { build } = await import('esbuild');
+await build({
+  entryPoints: ['src/cli/main.ts'],
+  outdir: 'bundle',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+  // Dependencies written as CommonJS require Node's own modules.
+  banner: { js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);" },
+});

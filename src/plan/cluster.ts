@@ -1,5 +1,5 @@
 import { availableParallelism, totalmem } from 'node:os';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Profile, type SchedulerName, SCHEDULERS } from './profile-schema.js';
 
 const GIB = 2 ** 30;

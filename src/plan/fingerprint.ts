@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, errorCode, InputError } from '../errors.js';
 
 const SAMPLE_BYTES = 64 * 1024;

@@ -1,5 +1,5 @@
 import { closest } from 'fastest-levenshtein';
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** The schedulers' own words for our keys, which no spelling distance would find. */
 const SYNONYMS = new Map([

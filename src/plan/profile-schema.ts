@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseBandwidth, parseBytes, parseSeconds } from './units.js';
 
 export const SCHEDULERS = ['local', 'slurm'] as const;

@@ -1,6 +1,6 @@
 // Completion records: templates/task.sh writes them, and they alone say what is done.
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { errorCode } from '../errors.js';
 import { type RunFolder, shardOf } from './run-folder.js';
 import type { Stage } from './schema.js';

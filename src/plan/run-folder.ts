@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, errorCode, InputError } from '../errors.js';
 import { type Plan, PLAN_FORMAT_VERSION, planSchema, type Stage } from './schema.js';
 

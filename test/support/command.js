@@ -10,7 +10,8 @@ export const hpcgenPath = join(projectRoot, 'bin/hpcgen.js');
 // No test may reach the network: BLAST reports its use to NCBI, and Slurm without a configuration asks DNS for one.
 process.env.BLAST_USAGE_REPORT = 'false';
 process.env.SLURM_CONF = '/dev/null';
-for (const name of ['BLASTDB', 'HPCGEN_CACHE', 'NODE_OPTIONS']) delete process.env[name];
+// Extra certificates are of no use here, and loading them slows every start of Node.js.
+for (const name of ['BLASTDB', 'HPCGEN_CACHE', 'NODE_OPTIONS', 'NODE_EXTRA_CA_CERTS']) delete process.env[name];
 
 /** A folder that is removed when the test ends. */
 export function workFolder(t) {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** BLAST's part of plan.json: what its merge and join tasks need to know. */
 export const settingsSchema = z.object({

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../errors.js';
 import { type Dmnd, scanDmnd } from '../../formats/dmnd.js';
 import { CutPoints } from '../../partition/cut-points.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { JOINS } from './output-formats.js';
 
 const placeSchema = z.object({ records: z.number(), letters: z.number() });

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { causeOf, InputError } from '../../errors.js';
 import { type Fingerprint, fingerprint, fingerprintSchema, sameContent } from '../../plan/fingerprint.js';
 import { listFolder } from '../../plan/records.js';

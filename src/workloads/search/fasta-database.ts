@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../errors.js';
 import type { SequenceReading } from '../../formats/sequence-file.js';
 import { CutPoints, type Span } from '../../partition/cut-points.js';
