@@ -51,7 +51,7 @@ export class HitList<T> {
     hit.evalue = this.#keyOf(hit.evalue);
     if (this.#hits.push(hit) < 2 * this.rules.limit) return;
     this.#hits = this.ranked();
-    this.#worst = this.#hits.at(-1);
+    this.#worst = this.#hits[this.rules.limit - 1];
   }
 
   ranked(): Hit<T>[] {

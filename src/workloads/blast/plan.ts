@@ -81,8 +81,10 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
   if (output.stdout && command.format.taskFormat) throw new InputError(`-outfmt ${command.formatNumber} writes several files, so it needs -out`);
 
   const { options, inputs: optionFiles } = withAbsoluteFiles(command.searchOptions, request.workingDirectory);
-  const version = await blastVersion(command, request);
-  const [folders, { ranksByStrand }] = await Promise.all([searchPathOf(command, request), checkOptions(command, options, request)]);
+  const probes = [blastVersion(command, request), searchPathOf(command, request), checkOptions(command, options, request)] as const;
+  // They run at once, but a missing BLAST should be reported before anything that follows from it.
+  await Promise.allSettled(probes);
+  const [version, folders, { ranksByStrand }] = [await probes[0], await probes[1], await probes[2]];
   requireTaxonomyNames(command, folders);
   const paths = new DatabasePaths(request.environment.BLASTDB);
   const batchLetters = Number(request.environment.BATCH_SIZE) || command.program.batchLetters;
