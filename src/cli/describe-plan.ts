@@ -9,6 +9,12 @@ export function shortPath(path: string): string {
   return near.startsWith('..') ? path : near.startsWith('-') ? `./${near}` : near;
 }
 
+function describeRange({ basis }: Plan): string {
+  const range = `Expect ${basis.rangeSeconds.map(describeSeconds).join(' to ')}, queue waits aside`;
+  const margin = `Tasks ask for ${basis.walltimeMargin} times their predicted time.`;
+  return basis.calibrated ? `${range}. ${margin}` : `${range}: this prediction is uncalibrated, and "hpcgen calibrate" narrows it. ${margin}`;
+}
+
 export function describePlan(plan: Plan): string {
   const rows = plan.candidates.map(({ strategy, querySegments, dbSegments, threads, predictedSeconds: { search, io, communication, total } }) => [
     `${strategy === plan.strategy ? '*' : ' '} ${strategy}`,
@@ -23,6 +29,7 @@ export function describePlan(plan: Plan): string {
     ...tableLines([['  strategy', 'queries x database', 'search', 'I/O', 'communication', 'total'], ...rows]),
     '',
     plan.reason,
+    describeRange(plan),
     ...rejections,
     ...plan.notes,
     `Stages: ${stages}, on up to ${counted(plan.cluster.cores, 'core')}.`,
@@ -34,5 +41,7 @@ export function planAsJson(plan: Plan): string {
   const { strategy, querySegments, dbSegments, threads, predictedSeconds, candidates, reason, notes, runFolder, tools } = plan;
   const stages = plan.stages.map(({ name, tasks, cores, memoryBytes, walltimeSeconds }) => ({ name, tasks, cores, memoryBytes, walltimeSeconds }));
   const where = { scheduler: plan.cluster.scheduler, cores: plan.cluster.cores, runFolder, output: plan.output.path };
-  return JSON.stringify({ strategy, querySegments, dbSegments, threads, predictedSeconds, reason, candidates, notes, stages, tools, ...where }, undefined, 2);
+  const { calibrated, rangeSeconds, walltimeMargin } = plan.basis;
+  const prediction = { predictedSeconds, rangeSeconds, calibrated, walltimeMargin };
+  return JSON.stringify({ strategy, querySegments, dbSegments, threads, ...prediction, reason, candidates, notes, stages, tools, ...where }, undefined, 2);
 }

@@ -1,15 +1,17 @@
-/** What a tool costs. A workload supplies it; a profile's `model` section overrides parts of it. */
-export interface Costs {
-  /** c_s · t_c: seconds for one query letter against one database letter. */
-  secondsPerPair: number;
-  /** To start one task. */
-  startSeconds: number;
-  /** For each query letter, whatever the database: paid again for every database segment. */
-  secondsPerQueryLetter: number;
-  /** For each database letter, whatever the queries: paid again for every query segment. */
-  secondsPerDbLetter: number;
+import type { Calibration } from '../plan/calibration.js';
+import type { Sizes } from '../plan/schema.js';
+
+/** What a tool costs on a cluster: a workload's defaults, overridden by the profile's `model` section. */
+export interface Costs extends Calibration {
+  /** Names the tool and its mode, in the profile's `model.tools`. */
+  tool: string;
+  calibrated: boolean;
+  /** The tool reads the database once for each batch of this many query letters. */
+  batchLetters: number;
   /** The share of a task's work that more threads do not speed up. 1 means that the planner uses one thread. */
   serialFraction: number;
+  /** From a slot coming free, or a stage ending, until the next task starts. */
+  dispatchSeconds: number;
   /** A merge of d database segments takes mergeSeconds + d · mergeSecondsPerProcessor. */
   mergeSeconds: number;
   mergeSecondsPerProcessor: number;
@@ -20,19 +22,7 @@ export interface Costs {
 }
 
 /** A search, by its sizes alone. */
-export interface Problem {
-  /** k */
-  queries: number;
-  /** Q */
-  queryLetters: number;
-  /** How many pieces the queries can be cut into, and the letters in the longest of those. */
-  queryUnits: number;
-  longestUnitLetters: number;
-  /** D in the search term. */
-  dbLetters: number;
-  /** D in the I/O terms: the formatted size. */
-  dbBytes: number;
-  dbUnits: number;
+export interface Problem extends Sizes {
   /** To format the database first, given its number of segments. Counted as I/O. */
   formatSeconds?: (dbSegments: number) => number;
   costs: Costs;

@@ -1,5 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import * as z from 'zod';
+import { calibrationSchema } from './calibration.js';
 import { type Profile, type SchedulerName, SCHEDULERS } from './profile-schema.js';
 
 const GIB = 2 ** 30;
@@ -34,6 +35,8 @@ export const clusterSchema = z.object({
     secondsPerComparison: z.number().optional(),
     mergeSecondsPerProcessor: z.number().optional(),
     mergeSeconds: z.number().optional(),
+    dispatchSeconds: z.number().optional(),
+    tools: z.record(z.string(), calibrationSchema.partial()).optional(),
   }),
 });
 export type Cluster = z.infer<typeof clusterSchema>;

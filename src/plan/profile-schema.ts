@@ -39,6 +39,23 @@ function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T, string
 
 const section = { error: 'expected keys and values' };
 
+const toolConstants = z
+  .strictObject(
+    {
+      secondsPerPair: amount,
+      startSeconds: amount,
+      segmentStartSeconds: amount,
+      secondsPerQueryLetter: amount,
+      secondsPerDbLetter: amount,
+      tracebackSecondsPerLetter: amount,
+      fillingLetters: factor,
+      costSpread: amount,
+      uncertainty: amount,
+    },
+    section,
+  )
+  .partial();
+
 export const profileSchema = z.strictObject(
   {
     scheduler: oneOf(SCHEDULERS),
@@ -73,6 +90,8 @@ export const profileSchema = z.strictObject(
           secondsPerComparison: factor.optional(),
           mergeSecondsPerProcessor: amount.optional(),
           mergeSeconds: amount.optional(),
+          dispatchSeconds: amount.optional(),
+          tools: z.record(z.string(), toolConstants, section).optional(),
         },
         section,
       )

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { calibrationSchema } from './calibration.js';
 import { clusterSchema } from './cluster.js';
 import { fingerprintSchema } from './fingerprint.js';
 
@@ -10,6 +11,36 @@ export type Strategy = (typeof STRATEGIES)[number];
 const termsSchema = z.object({ search: z.number(), io: z.number(), communication: z.number(), total: z.number() });
 /** Predicted seconds. The three terms add up to the total. */
 export type Terms = z.infer<typeof termsSchema>;
+
+const sizesSchema = z.object({
+  /** k */
+  queries: z.number(),
+  /** Q */
+  queryLetters: z.number(),
+  /** How many pieces the queries can be cut into, and the letters in the longest of those. */
+  queryUnits: z.number(),
+  longestUnitLetters: z.number(),
+  /** D in the search term. */
+  dbLetters: z.number(),
+  /** D in the I/O terms: the formatted size. */
+  dbBytes: z.number(),
+  dbUnits: z.number(),
+});
+export type Sizes = z.infer<typeof sizesSchema>;
+
+/** What a prediction rested on, so that a finished run can be compared with it and can refine the constants. */
+const basisSchema = z.object({
+  sizes: sizesSchema,
+  /** The letters that each query segment searches. */
+  segmentLetters: z.array(z.number()),
+  tool: z.string(),
+  constants: calibrationSchema.extend({ batchLetters: z.number(), serialFraction: z.number() }),
+  calibrated: z.boolean(),
+  rangeSeconds: z.tuple([z.number(), z.number()]),
+  /** A task asks for this many times its predicted time. */
+  walltimeMargin: z.number(),
+});
+export type Basis = z.infer<typeof basisSchema>;
 
 const candidateSchema = z.object({
   strategy: z.enum(STRATEGIES),
@@ -65,6 +96,7 @@ export const planSchema = z.object({
   dbSegments: z.number(),
   threads: z.number(),
   predictedSeconds: termsSchema,
+  basis: basisSchema,
   /** The best plan of each strategy that the command allows. */
   candidates: z.array(candidateSchema),
   reason: z.string(),

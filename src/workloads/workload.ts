@@ -4,7 +4,7 @@ import type { RunFolder } from '../plan/run-folder.js';
 import type { Plan, Stage } from '../plan/schema.js';
 
 /** What the user asked of the split. */
-export interface SplitOptions extends Pick<Constraints, 'strategy' | 'querySegments' | 'dbSegments'> {
+export interface SplitOptions extends Pick<Constraints, 'strategy' | 'querySegments' | 'dbSegments' | 'threads'> {
   identical?: boolean;
 }
 
@@ -20,6 +20,8 @@ export interface PlanRequest {
   runFolder: string;
   /** Where to write the run's files for now. They move to `runFolder` once the whole plan stands. */
   draftFolder: string;
+  /** A FASTA file to search in place of the command's queries. Calibration runs a sample so. */
+  sampleQueries?: string;
 }
 
 export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload'>;

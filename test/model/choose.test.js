@@ -25,7 +25,7 @@ t.test('at 32,768 cores one merge of all segments costs too much, and hybrid win
 
 t.test('a database that fits is searched by query segments, even when a split of it is a little faster', async t => {
   const sizes = { dbLetters: 2e9, dbBytes: 3e9, dbUnits: 5e6 };
-  const { winner, candidates } = chooseFor(64, sizes);
+  const { winner, candidates } = chooseFor(8, sizes);
   t.equal(winner.strategy, 'query');
   t.ok(candidates.some(({ predictedSeconds }) => predictedSeconds.total < winner.predictedSeconds.total));
   t.equal(chooseFor(64, { ...sizes, queries: 1, queryUnits: 1, queryLetters: 5000 }).winner.strategy, 'database', 'but one query needs a split database');

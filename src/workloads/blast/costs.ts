@@ -1,21 +1,25 @@
 import type { ToolCosts } from '../search/costs.js';
 
-/** For each -task: the cost of a pair of letters as a multiple of blastp's, and of a query letter alone in seconds. */
-const TASK_COSTS: Record<string, [pairCostRatio: number, secondsPerQueryLetter: number]> = {
-  blastp: [1, 1e-6],
-  'blastp-fast': [0.3, 1e-4],
-  'blastp-short': [1, 1e-6],
-  blastx: [1, 1e-6],
-  'blastx-fast': [0.3, 1e-4],
-  tblastn: [1, 1e-6],
-  'tblastn-fast': [0.3, 1e-4],
-  tblastx: [2, 1e-6],
-  megablast: [0.005, 1e-6],
-  'dc-megablast': [0.05, 1e-6],
-  blastn: [0.1, 1e-6],
-  rmblastn: [0.1, 1e-6],
-  'blastn-short': [1, 1e-6],
+type TaskCosts = [pairCostRatio: number, secondsPerQueryLetter: number, secondsPerDbLetter: number, tracebackSecondsPerLetter: number];
+
+/** For each -task. The cost of a pair is a multiple of the one published for blastp. */
+const TASK_COSTS: Record<string, TaskCosts> = {
+  blastp: [1, 3e-5, 0, 0],
+  'blastp-fast': [0.3, 1e-3, 0, 0],
+  'blastp-short': [1, 3e-5, 0, 0],
+  blastx: [1, 3e-5, 0, 0],
+  'blastx-fast': [0.3, 1e-3, 0, 0],
+  tblastn: [1, 3e-5, 0, 0],
+  'tblastn-fast': [0.3, 1e-3, 0, 0],
+  tblastx: [2, 3e-5, 0, 0],
+  megablast: [0.0005, 1e-6, 5e-10, 1e-5],
+  'dc-megablast': [0.05, 1e-6, 2e-9, 2e-5],
+  blastn: [0.05, 1e-6, 1e-9, 2e-5],
+  rmblastn: [0.05, 1e-6, 1e-9, 2e-5],
+  'blastn-short': [1, 1e-6, 1e-9, 2e-5],
 };
+/** Of a search with -num_threads. On two cores, threads reach 1.5 to 1.9 times the speed of one. */
+const SERIAL_FRACTION = 0.15;
 
 const BASE_BYTES = 2 ** 29;
 /** Lookup tables and alignments for the batch of queries at hand. A batch is small, unless one query is long. */
@@ -24,14 +28,18 @@ const BLASTN_BATCH_LETTERS = 5e6;
 
 export function blastCosts(program: string, task: string | undefined, longestQueryLetters: number): ToolCosts {
   const usual = program === 'blastn' ? 'megablast' : program;
-  const [pairCostRatio, secondsPerQueryLetter] = TASK_COSTS[task ?? usual] ?? TASK_COSTS[usual]!;
+  const [pairCostRatio, secondsPerQueryLetter, secondsPerDbLetter, tracebackSecondsPerLetter] = TASK_COSTS[task ?? usual] ?? TASK_COSTS[usual]!;
   const batchLetters = Math.max(longestQueryLetters / 10, program === 'blastn' ? BLASTN_BATCH_LETTERS : 20_000);
   return {
     pairCostRatio,
     secondsPerQueryLetter,
-    secondsPerDbLetter: 0,
+    secondsPerDbLetter,
+    tracebackSecondsPerLetter,
+    tool: task === undefined || task === usual ? program : `${program} ${task}`,
+    batchLetters: program === 'blastn' ? 1e6 : program === 'tblastn' ? 20_000 : 10_000,
     startSeconds: 0.2,
-    serialFraction: 1,
+    segmentStartSeconds: 0.1,
+    serialFraction: SERIAL_FRACTION,
     privateBytes: queryLetters => BASE_BYTES + BYTES_PER_BATCH_LETTER * Math.min(queryLetters, batchLetters),
     mapsDatabase: true,
   };

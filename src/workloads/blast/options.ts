@@ -39,7 +39,7 @@ const list: OptionRule = { ...filter, file: true };
 const databaseMask: OptionRule = { handling: 'any', database: true, inReports: { handling: 'queries', reason: 'marks the subjects in a report, and blast_formatter loses the marks' } };
 const windowMasker: OptionRule = { handling: 'queries', reason: 'is refused by blast_formatter, which a merge of hits relies on' };
 const index: OptionRule = { handling: 'queries', reason: 'uses an index of the whole database', database: true };
-const threads: OptionRule = { handling: 'managed', reason: 'is dropped: tasks take the place of threads' };
+const threads: OptionRule = { handling: 'managed', reason: 'is dropped: the planner weighs threads against tasks itself' };
 const help: OptionRule = { handling: 'refused', reason: 'runs no search', flag: true };
 const dropsRankingHsp = { handling: 'queries', reason: 'can drop the linked HSP that BLAST ranked a subject by, so no merge could restore the order' } as const;
 

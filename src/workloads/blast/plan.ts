@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import { choose, evaluate } from '../../model/choose.js';
 import type { Problem } from '../../model/problem.js';
 import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
 import { refuseOverwritingInputs, resolveOutput } from '../output.js';
 import { constrain, refuseUnsafeSplit } from '../search/constraints.js';
 import { costsOn } from '../search/costs.js';
+import { decide } from '../search/decide.js';
 import { copySequences, lettersIn, type Queries, QUERY_COPY, type QuerySegment, writeQueryTable } from '../search/queries.js';
 import { searchStages } from '../search/stages.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
@@ -108,31 +108,23 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
     formatSeconds: () => target.format?.seconds ?? 0,
     costs: costsOn(cluster, blastCosts(command.name, command.value('task'), queries.longestLetters)),
   };
-  const { winner, candidates, reason } = choose(problem, cluster, { ...constrain(split, restrictions, problem, notes), avoidDbSplit: ranksByStrand });
-  notes.push(...caveatsOn(command, winner, { ranksByStrand, batchLetters }, split));
-
-  const segments = cutting.cut(winner.querySegments);
+  // BLAST ignores -num_threads with -subject.
+  const constraints = { ...constrain(split, restrictions, problem, notes), avoidDbSplit: ranksByStrand, threads: command.has('subject') ? 1 : split.threads };
+  const decision = decide(problem, cluster, constraints, cutting.cut);
+  const { choice, segments } = decision;
+  notes.push(...caveatsOn(command, choice, { ranksByStrand, batchLetters }, split));
   writeQueryTable(segments, request.draftFolder);
-  const largestQueryLetters = segments.reduce((most, { searched }) => Math.max(most, lettersIn(searched)), 0);
-  const choice = evaluate(problem, cluster, winner, largestQueryLetters);
   const merged = choice.dbSegments > 1 || segments.some(({ own, searched }) => lettersIn(own) < lettersIn(searched));
   const run = { command, options, target, paths, version, asciiQueries: queries.asciiOnly, ...choice };
   const bodies = merged ? mergedBodies(run, request) : { searchBody: directBody(run, request) };
 
-  const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
   return {
     tools: [{ name: command.name, version: version.replace(/^\S+ /, '') }],
     inputs,
     output,
-    strategy,
-    querySegments,
-    dbSegments,
-    threads,
-    predictedSeconds,
-    candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
-    reason,
+    ...decision.summary,
     notes,
-    stages: searchStages({ problem, choice, largestQueryLetters, output, format: target.format?.stage, ...bodies }, request),
+    stages: searchStages({ problem, decision, output, format: target.format?.stage, ...bodies }, request),
     settings: settingsOf(command, target, segments),
   };
 }

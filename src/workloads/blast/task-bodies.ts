@@ -25,6 +25,7 @@ export interface BlastRun {
   version: string;
   querySegments: number;
   dbSegments: number;
+  threads: number;
   asciiQueries: boolean;
 }
 
@@ -41,7 +42,8 @@ function preamble({ command, paths, version }: BlastRun, { environment }: PlanRe
 }
 
 /** BLAST does not notice every failed write, so its output goes through cat, which does. */
-function search({ command }: BlastRun, target: string, args: string[], queries: string, output: string): string {
+function search({ command, threads }: BlastRun, target: string, options: string[], queries: string, output: string): string {
+  const args = threads > 1 && output !== 'blank' ? [...options, '-num_threads', String(threads)] : options;
   return `measured ${quote(command.executable)} -query "$scratch/${queries}" ${target} \\\n  ${commandLine(args)} | cat >"$scratch/${output}"`;
 }
 

@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { choose, evaluate } from '../../model/choose.js';
 import type { Problem } from '../../model/problem.js';
 import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
 import { counted } from '../../words.js';
 import { refuseOverwritingInputs } from '../output.js';
 import { constrain, refuseUnsafeSplit } from '../search/constraints.js';
 import { costsOn } from '../search/costs.js';
-import { lettersIn, writeQueryTable } from '../search/queries.js';
+import { decide } from '../search/decide.js';
+import { type QuerySegment, writeQueryTable } from '../search/queries.js';
 import { searchStages } from '../search/stages.js';
 import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
 import { DiamondCommand } from './command.js';
@@ -57,34 +57,26 @@ export async function planDiamond(request: PlanRequest): Promise<WorkloadPlan> {
     formatSeconds: target.formatSeconds,
     costs,
   };
-  const { winner, candidates, reason } = choose(problem, cluster, constrain(split, restrictions, problem, notes));
-
-  const spans = queries.records.split(winner.querySegments);
-  if (!queries.ownFiles) writeQueryTable(spans.map(span => ({ own: span, searched: span })), request.draftFolder);
-  const largestQueryLetters = files * spans.reduce((most, span) => Math.max(most, lettersIn(span)), 0);
-  const choice = evaluate(problem, cluster, winner, largestQueryLetters);
-  const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
+  const cut = (count: number): QuerySegment[] => queries.records.split(count).map(span => ({ own: span, searched: span }));
+  const decision = decide(problem, cluster, { ...constrain(split, restrictions, problem, notes), threads: split.threads }, cut);
+  const { choice, segments } = decision;
+  const { querySegments, dbSegments, threads } = choice;
+  if (!queries.ownFiles) writeQueryTable(segments, request.draftFolder);
   const { file: databaseFile, format, slicing, notes: cacheNotes } = await target.inSegments(dbSegments);
   notes.push(...cacheNotes);
   if (querySegments * dbSegments > 1) notes.push(VARIATION_NOTE);
   if (command.has('threads')) notes.push(`The planner sets --threads: each task gets ${counted(threads, 'thread')}.`);
 
   const body = searchBody({ command, version, target, databaseFile, queryLists, queryLetters: problem.queryLetters, ownQueryFiles: queries.ownFiles, ...choice }, request);
-  const stages = searchStages({ problem, choice, largestQueryLetters, output, format, searchBody: body, mergeBody: dbSegments > 1 ? RUN_TASK : undefined }, request);
+  const stages = searchStages({ problem, decision, output, format, searchBody: body, mergeBody: dbSegments > 1 ? RUN_TASK : undefined }, request);
   stages.find(({ name }) => name === 'search')!.outputs.push(...queryLists.map(({ name }) => name));
-  const queriesBefore = spans.map(({ start }) => start.records);
+  const queriesBefore = segments.map(({ own }) => own.start.records);
   const settings: Settings = { join: command.format.join, header, gzip, databaseName: command.value('db')!, hitLimit, nearBest, queriesBefore, queryLists, slicing };
   return {
     tools: [{ name: 'diamond', version: version.replace(/^diamond version /, '') }],
     inputs,
     output,
-    strategy,
-    querySegments,
-    dbSegments,
-    threads,
-    predictedSeconds,
-    candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
-    reason,
+    ...decision.summary,
     notes,
     stages,
     settings,

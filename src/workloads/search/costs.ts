@@ -1,18 +1,23 @@
 import { type Costs, PUBLISHED } from '../../model/problem.js';
 import type { Cluster } from '../../plan/cluster.js';
 
-export type ToolCosts = Omit<Costs, 'secondsPerPair' | 'mergeSeconds' | 'mergeSecondsPerProcessor'> & {
+/** What is assumed of any search that has not been measured. */
+const UNCALIBRATED = { fillingLetters: 1e8, costSpread: 0.1, uncertainty: 2 };
+/** The published merge ran on a cluster. On one machine there is no queue to pass through. */
+const LOCAL = { dispatchSeconds: 0.02, mergeSeconds: 0.3, mergeSecondsPerProcessor: 0.002 };
+const QUEUED = { dispatchSeconds: 1 };
+
+export type ToolCosts = Omit<Costs, 'secondsPerPair' | 'calibrated' | keyof typeof UNCALIBRATED | keyof typeof LOCAL> & {
   /** Seconds for a pair of letters, as a multiple of blastp's. */
   pairCostRatio: number;
 };
 
-/** A tool's costs on a cluster. The profile's c_s and t_c are blastp's; other searches scale with them. */
-export function costsOn({ model }: Cluster, { pairCostRatio, ...tool }: ToolCosts): Costs {
-  const constants = { ...PUBLISHED, ...model };
-  return {
-    ...tool,
-    secondsPerPair: constants.exploredFraction * constants.secondsPerComparison * pairCostRatio,
-    mergeSeconds: constants.mergeSeconds,
-    mergeSecondsPerProcessor: constants.mergeSecondsPerProcessor,
-  };
+/** A tool's costs on a cluster. The profile's c_s and t_c are blastp's, and other searches scale with them until they are calibrated. */
+export function costsOn({ model, scheduler }: Cluster, { pairCostRatio, ...defaults }: ToolCosts): Costs {
+  const { exploredFraction, secondsPerComparison, tools, ...stages } = { ...PUBLISHED, ...(scheduler === 'local' ? LOCAL : QUEUED), ...model };
+  const measured = tools?.[defaults.tool];
+  const secondsPerPair = exploredFraction * secondsPerComparison * pairCostRatio;
+  // A c_s or t_c that someone fitted to whole blastp runs already holds the cost of indexing the queries.
+  const fitted = defaults.tool === 'blastp' && (model.exploredFraction ?? model.secondsPerComparison) !== undefined ? { secondsPerQueryLetter: 0 } : {};
+  return { ...UNCALIBRATED, ...defaults, ...fitted, ...stages, secondsPerPair, ...measured, calibrated: measured?.uncertainty !== undefined };
 }

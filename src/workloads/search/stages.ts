@@ -5,10 +5,11 @@ import type { MergeCounts } from '../../merge/hit-list.js';
 import { predict } from '../../model/predict.js';
 import type { Problem } from '../../model/problem.js';
 import { resourcesFor } from '../../model/resources.js';
-import type { Candidate, Plan, Stage } from '../../plan/schema.js';
+import type { Plan, Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { neededOutputs } from '../output.js';
 import { type PlanRequest, RUN_TASK, type TaskContext } from '../workload.js';
+import type { Decision } from './decide.js';
 
 const MERGE_BYTES = 2 ** 30;
 /** How long a merge takes depends on the hits, which no plan knows. This share of all the search time is generous. */
@@ -16,8 +17,7 @@ const MERGE_SHARE = 0.02;
 
 export interface SearchStages {
   problem: Problem;
-  choice: Candidate;
-  largestQueryLetters: number;
+  decision: Decision;
   output: Plan['output'];
   /** Formats the database first. */
   format?: Stage;
@@ -28,7 +28,7 @@ export interface SearchStages {
 }
 
 /** The stages of any search: format, search, merge each query segment's hits, join the query segments. */
-export function searchStages({ problem, choice, largestQueryLetters, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
+export function searchStages({ problem, decision: { choice, largestQueryLetters }, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
   const { querySegments, dbSegments, threads } = choice;
   const prediction = predict(problem, cluster, choice, largestQueryLetters);
   const searchSeconds = prediction.taskSeconds * threads * dbSegments;
@@ -43,6 +43,7 @@ export function searchStages({ problem, choice, largestQueryLetters, output, for
     ...resourcesFor(
       {
         seconds: prediction.taskSeconds + prediction.seconds.io,
+        calibrated: problem.costs.calibrated,
         privateBytes: prediction.privateBytes,
         sharedBytes: problem.costs.mapsDatabase ? problem.dbBytes / dbSegments : 0,
         cores: threads,

@@ -1,0 +1,34 @@
+import type { Basis } from '../plan/schema.js';
+
+export type TaskCosts = Basis['constants'];
+
+/** One search task, by what its time depends on. */
+export interface TaskSize {
+  queryLetters: number;
+  dbLetters: number;
+  /** Whether it ranks its hits for a merge. */
+  ranked: boolean;
+  threads: number;
+}
+
+/** The constants in which a task's time is linear. */
+export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', 'secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter'] as const;
+export type LinearConstant = (typeof LINEAR_CONSTANTS)[number];
+
+/** How many times a task pays each constant. */
+export function amountsIn({ queryLetters, dbLetters, ranked, threads }: TaskSize, costs: TaskCosts): Record<LinearConstant, number> {
+  const share = costs.serialFraction + (1 - costs.serialFraction) / threads;
+  return {
+    startSeconds: 1,
+    segmentStartSeconds: ranked ? 1 : 0,
+    secondsPerPair: share * queryLetters * dbLetters,
+    secondsPerQueryLetter: share * queryLetters,
+    secondsPerDbLetter: share * dbLetters * Math.max(1, queryLetters / costs.batchLetters + 0.5),
+    tracebackSecondsPerLetter: share * queryLetters * Math.min(1, dbLetters / costs.fillingLetters),
+  };
+}
+
+export function taskSeconds(size: TaskSize, costs: TaskCosts): number {
+  const amounts = amountsIn(size, costs);
+  return LINEAR_CONSTANTS.reduce((sum, name) => sum + costs[name] * amounts[name], 0);
+}

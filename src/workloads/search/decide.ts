@@ -1,0 +1,53 @@
+import { choose, type Constraints, evaluate } from '../../model/choose.js';
+import { rangeAround } from '../../model/predict.js';
+import type { Problem } from '../../model/problem.js';
+import { walltimeMargin } from '../../model/resources.js';
+import { calibrationSchema } from '../../plan/calibration.js';
+import type { Cluster } from '../../plan/cluster.js';
+import type { Basis, Candidate, Plan } from '../../plan/schema.js';
+import { lettersIn, type QuerySegment } from './queries.js';
+
+export interface Decision {
+  choice: Candidate;
+  segments: QuerySegment[];
+  largestQueryLetters: number;
+  /** The model's part of the plan. */
+  summary: Pick<Plan, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'predictedSeconds' | 'basis' | 'candidates' | 'reason'>;
+}
+
+function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
+  const { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits, costs } = problem;
+  const { tool, calibrated, batchLetters, serialFraction } = costs;
+  return {
+    sizes: { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits },
+    segmentLetters,
+    tool,
+    constants: { ...calibrationSchema.parse(costs), batchLetters, serialFraction },
+    calibrated,
+    rangeSeconds: rangeAround(totalSeconds, costs),
+    walltimeMargin: walltimeMargin(calibrated),
+  };
+}
+
+/** Chooses a split from the sizes, cuts the queries, and predicts again from the segments as they really fell. */
+export function decide(problem: Problem, cluster: Cluster, constraints: Constraints, cut: (querySegments: number) => QuerySegment[]): Decision {
+  const { winner, candidates, reason } = choose(problem, cluster, constraints);
+  const segments = cut(winner.querySegments);
+  const segmentLetters = segments.map(({ searched }) => lettersIn(searched));
+  const largestQueryLetters = segmentLetters.reduce((most, letters) => Math.max(most, letters), 0);
+  // Segments that share a batch search more letters, between them, than the file holds.
+  const queryLetters = Math.max(problem.queryLetters, segmentLetters.reduce((sum, letters) => sum + letters, 0));
+  const choice = evaluate({ ...problem, queryLetters }, cluster, winner, largestQueryLetters);
+  const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
+  const summary = {
+    strategy,
+    querySegments,
+    dbSegments,
+    threads,
+    predictedSeconds,
+    basis: basisOf(problem, segmentLetters, predictedSeconds.total),
+    candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
+    reason,
+  };
+  return { choice, segments, largestQueryLetters, summary };
+}
