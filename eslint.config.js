@@ -12,6 +12,7 @@ const layers = {
   merge: ['formats'],
   launch: ['plan'],
   workloads: ['plan', 'formats', 'model', 'partition', 'merge'],
+  calibrate: ['plan', 'formats', 'model', 'launch', 'workloads', 'planner'],
   planner: ['plan', 'model', 'launch', 'workloads'],
 };
 

@@ -1,6 +1,7 @@
 import yargs from 'yargs';
 import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
+import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
 import type { Command } from './command.js';
 import { merge } from './merge.js';
@@ -28,6 +29,7 @@ export async function dispatch(args: string[]): Promise<number> {
   add(status);
   add(cancel);
   add(merge);
+  add(calibrate);
 
   await parser
     .demandCommand(1, 'name a command')

@@ -15,6 +15,7 @@ const OPTIONS = {
   strategy: { choices: ['auto', ...STRATEGIES], default: 'auto', requiresArg: true, group: SPLIT, describe: 'What to segment' },
   'query-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the queries into this many' },
   'db-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the database into this many' },
+  threads: { type: 'number', requiresArg: true, group: SPLIT, describe: 'Give each task this many threads' },
   identical: { type: 'boolean', group: SPLIT, describe: 'Allow only plans whose output is identical byte for byte' },
   json: { type: 'boolean', describe: 'Print the plan as JSON' },
 } as const;
@@ -29,8 +30,8 @@ export function withPlanOptions(yargs: Argv, command: string): Argv<PlanArgument
 }
 
 export function planOptionsFrom(args: ArgumentsCamelCase<PlanArguments>, defaultDir: string): PlanOptions {
-  const { cluster, scheduler, cores, force, querySegments, dbSegments, identical } = args;
+  const { cluster, scheduler, cores, force, querySegments, dbSegments, threads, identical } = args;
   const command = ((args['--'] ?? []) as unknown[]).map(String);
   const strategy = STRATEGIES.find(name => name === args.strategy);
-  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, force, strategy, querySegments, dbSegments, identical };
+  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, force, strategy, querySegments, dbSegments, threads, identical };
 }

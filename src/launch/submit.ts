@@ -34,16 +34,15 @@ async function isGoing(run: RunFolder, submission: Submission): Promise<boolean>
   return (!closed || jobs.length > 0) && (await schedulerOf(run.plan).activity(run)).tasks;
 }
 
-async function start(run: RunFolder, control: Control, starter: Scheduler['start'], vet?: (pending: PendingStage[]) => void): Promise<Submitted> {
+async function start(run: RunFolder, control: Control, starter: Scheduler['start'], select = (pending: PendingStage[]) => pending): Promise<Submitted> {
   const nothing = { tasks: 0, jobs: [] };
   run.refuseIfMoved();
   if (pendingTasks(run).length === 0) return { outcome: 'already-done', ...nothing };
   const previous = Submission.latest(run);
   if (previous && (await isGoing(run, previous))) return { outcome: 'already-running', ...nothing };
   // Only now that nothing runs is the list final.
-  const pending = pendingTasks(run);
+  const pending = select(pendingTasks(run));
   if (pending.length === 0) return { outcome: 'already-done', ...nothing };
-  vet?.(pending);
 
   const submission = Submission.begin(run, previous);
   if (!submission) return { outcome: 'already-running', ...nothing };
@@ -65,13 +64,18 @@ export function submitPending(run: RunFolder, control: Control = {}): Promise<Su
   return start(run, control, schedulerOf(run.plan).start);
 }
 
+/** Starts these tasks and no others, so that the run stops short of its output. */
+export function submitOnly(run: RunFolder, tasks: PendingStage[], control: Control = {}): Promise<Submitted> {
+  return start(run, control, schedulerOf(run.plan).start, () => tasks);
+}
+
 /** Runs the merge stages on this machine, whatever the plan's scheduler. */
 export function mergeHere(run: RunFolder, control: Control = {}): Promise<Submitted> {
   // A login node is shared, so a cluster's merge takes only a few of its cores.
   const cores = run.plan.cluster.scheduler === 'local' ? run.plan.cluster.cores : Math.min(4, availableParallelism());
   return start(run, control, (...args) => runLocally(...args, cores), pending => {
     const missing = pending.findLast(({ stage }) => stage.role !== 'merge');
-    if (!missing) return;
+    if (!missing) return pending;
     const { stage, tasks } = missing;
     throw new RunError(`cannot merge: ${counted(tasks.length, 'task')} of stage "${stage.name}" (first: ${tasks[0]}) not done; "hpcgen submit" runs what is missing`);
   });

@@ -24,8 +24,8 @@ export function removeRun(folder: string): void {
 
 /** Whether the earlier plan's finished tasks are this plan's too. A format stage may have come or gone between them. */
 function sameWork(earlier: Plan, later: Plan): boolean {
-  const essence = ({ command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, settings, inputs, hpcgenVersion }: Plan): unknown =>
-    JSON.parse(JSON.stringify([command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, settings, hpcgenVersion, inputs.filter(input => !input.path.endsWith(`${sep}manifest.json`))]));
+  const essence = ({ command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, threads, settings, inputs, hpcgenVersion }: Plan): unknown =>
+    JSON.parse(JSON.stringify([command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, threads, settings, hpcgenVersion, inputs.filter(input => !input.path.endsWith(`${sep}manifest.json`))]));
   // Piped queries leave no fingerprint to compare.
   return earlier.inputs.some(input => input.copied) && isDeepStrictEqual(essence(earlier), essence(later));
 }

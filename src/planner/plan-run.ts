@@ -6,7 +6,7 @@ import { writeScripts } from '../launch/write-scripts.js';
 import { type Cluster, resolveCluster } from '../plan/cluster.js';
 import type { Profile, SchedulerName } from '../plan/profile-schema.js';
 import type { RunFolder } from '../plan/run-folder.js';
-import { type Plan, PLAN_FORMAT_VERSION } from '../plan/schema.js';
+import { type Plan, PLAN_FORMAT_VERSION, type Stage } from '../plan/schema.js';
 import { counted, describeBytes } from '../words.js';
 import { workloadFor } from '../workloads/registry.js';
 import type { SplitOptions } from '../workloads/workload.js';
@@ -26,8 +26,14 @@ export interface PlanOptions extends SplitOptions {
   force?: boolean;
 }
 
-function refuseBadCounts({ cores, querySegments, dbSegments }: PlanOptions): void {
-  for (const [name, value] of Object.entries({ cores, 'query-segments': querySegments, 'db-segments': dbSegments })) {
+/** How a calibration's plan differs from the user's own. */
+export interface Trial {
+  sampleQueries?: string;
+  firstStages?: Stage[];
+}
+
+function refuseBadCounts({ cores, querySegments, dbSegments, threads }: PlanOptions): void {
+  for (const [name, value] of Object.entries({ cores, 'query-segments': querySegments, 'db-segments': dbSegments, threads })) {
     if (value !== undefined && !(Number.isInteger(value) && value > 0)) throw new InputError(`--${name}: expected a whole number above 0`);
   }
 }
@@ -35,6 +41,8 @@ function refuseBadCounts({ cores, querySegments, dbSegments }: PlanOptions): voi
 async function clusterFor(options: PlanOptions, notes: string[]): Promise<Cluster> {
   const profile: Profile = options.cluster ? await (await import('../plan/profile.js')).readProfile(options.cluster) : { scheduler: options.scheduler ?? 'slurm' };
   const cluster = resolveCluster(profile, options);
+  const mostThreads = Math.min(cluster.cores, cluster.coresPerNode);
+  if ((options.threads ?? 1) > mostThreads) throw new InputError(`--threads ${options.threads}: a task can have at most ${counted(mostThreads, 'core')} here`);
   if (cluster.scheduler !== 'local' && !(profile.coresPerNode && profile.memoryPerNode && (profile.nodes ?? options.cores))) {
     const node = `${counted(cluster.coresPerNode, 'core')} and ${describeBytes(cluster.memoryPerNodeBytes)}`;
     notes.push(`The plan assumes ${counted(cluster.cores, 'core')} in all, on nodes of ${node}. Give nodes, coresPerNode and memoryPerNode in a --cluster profile.`);
@@ -43,8 +51,8 @@ async function clusterFor(options: PlanOptions, notes: string[]): Promise<Cluste
 }
 
 /** Inspects the inputs, chooses the split, and writes the run folder. Nothing is submitted. */
-export async function planRun(options: PlanOptions): Promise<{ run: RunFolder; resumed: boolean }> {
-  const { command, strategy, querySegments, dbSegments, identical } = options;
+export async function planRun(options: PlanOptions, { sampleQueries, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
+  const { command, strategy, querySegments, dbSegments, threads, identical } = options;
   const entry = workloadFor(command);
   refuseBadCounts(options);
   const notes: string[] = [];
@@ -57,8 +65,8 @@ export async function planRun(options: PlanOptions): Promise<{ run: RunFolder; r
   process.once('exit', abandon);
   try {
     const { runFolder, folder: draftFolder } = draft;
-    const split = { strategy, querySegments, dbSegments, identical };
-    const work = await (await entry.load()).plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder });
+    const split = { strategy, querySegments, dbSegments, threads, identical };
+    const work = await (await entry.load()).plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sampleQueries });
     const plan: Plan = {
       formatVersion: PLAN_FORMAT_VERSION,
       hpcgenVersion,
@@ -70,6 +78,7 @@ export async function planRun(options: PlanOptions): Promise<{ run: RunFolder; r
       cluster,
       workload: entry.name,
       ...work,
+      stages: [...firstStages, ...work.stages],
       notes: [...notes, ...work.notes],
     };
     writeScripts(plan, draftFolder);

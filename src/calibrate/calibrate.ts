@@ -1,0 +1,76 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { InputError } from '../errors.js';
+import { cancelTasks } from '../launch/cancel.js';
+import type { Control } from '../launch/scheduler.js';
+import { calibrationSchema } from '../plan/calibration.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import { type PlanOptions, planRun } from '../planner/plan-run.js';
+import { QUERY_COPY } from '../workloads/search/queries.js';
+import type { Measurements } from './measurements.js';
+import { preparationOf, Sampler } from './sampler.js';
+import { measuredBytesPerSecond, STORAGE_STAGE } from './storage-stage.js';
+import { runTrial } from './trial.js';
+
+/** Below one batch of queries, a task spends an untypical share of its time on reading the database. */
+const BATCH_LETTERS = 10_000;
+const PILOT_LETTERS = 1000;
+/** To plan and start a round of trials. */
+const ROUND_SECONDS = 0.6;
+
+export interface CalibrationOptions extends Pick<PlanOptions, 'command' | 'cluster' | 'scheduler' | 'cores'> {
+  /** About how long the samples may search. */
+  seconds: number;
+}
+
+/**
+ * Each round is sized by what the ones before it showed. Few queries and then many, against as much of the database
+ * as there is time for, separate the costs of starting and of reading the database from that of searching.
+ * The same queries against less of it show what every database segment repeats. Fresh queries use up the rest.
+ */
+async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
+  let left = budget;
+  const time = async (samples: string[], dbSegments: number): Promise<void> => {
+    left -= ROUND_SECONDS + (await sampler.time(samples, dbSegments));
+  };
+  await time(sampler.draw(PILOT_LETTERS), sampler.dbSegmentsFor(PILOT_LETTERS, 0.05 * budget));
+
+  const segments = sampler.dbSegmentsFor(BATCH_LETTERS, 0.25 * budget);
+  await time(sampler.draw(sampler.lettersFor(segments, 0.07 * budget, BATCH_LETTERS / 2)), segments);
+  const letters = sampler.lettersFor(segments, 0.22 * budget, 100 * BATCH_LETTERS);
+  const samples = sampler.draw(letters);
+  await time(samples, segments);
+  for (const finer of [4, 16].map(factor => factor * segments)) {
+    if (finer <= sampler.mostDbSegments && sampler.estimate(letters, finer) < left) await time(samples, finer);
+  }
+  if (left > 0.1 * budget) await time(sampler.draw(sampler.lettersFor(segments, left - ROUND_SECONDS)), segments);
+}
+
+/** Measures a command's constants on samples of its own queries and database, through the cluster's scheduler. */
+export async function calibrate({ seconds, ...options }: CalibrationOptions, control: Control = {}): Promise<Measurements> {
+  // In the working folder, which the nodes must see anyway.
+  const dir = resolve(`hpcgen-calibration-${randomBytes(3).toString('hex')}`);
+  let whole: RunFolder | undefined;
+  let sampler: Sampler | undefined;
+  try {
+    whole = (await planRun({ ...options, dir: join(dir, 'whole') }, { firstStages: [STORAGE_STAGE] })).run;
+    if (!existsSync(whole.file(QUERY_COPY))) throw new InputError('this command must read its own query files, so it cannot be calibrated on a sample of them');
+    const wait = await runTrial(whole, [{ stage: STORAGE_STAGE, tasks: [0] }, ...preparationOf(whole)], control);
+    sampler = new Sampler(whole, { ...options, dir }, control);
+    await timeSamples(sampler, seconds);
+    return {
+      tool: whole.plan.basis.tool,
+      constants: calibrationSchema.parse(sampler.costs),
+      tasks: sampler.observations.length,
+      // Longer waits were for a free node, which no constant can predict.
+      dispatchSeconds: Math.min(wait, ...sampler.waits),
+      storageBytesPerSecond: measuredBytesPerSecond(whole),
+    };
+  } catch (error) {
+    await Promise.allSettled([...(whole ? [whole] : []), ...(sampler?.runs ?? [])].map(cancelTasks));
+    throw error;
+  } finally {
+    rmSync(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,30 @@
+import type { Observation } from '../model/fit.js';
+import { listRecords, readRecord } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import type { Stage } from '../plan/schema.js';
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]!;
+}
+
+/** The finished tasks of a stage, or an even sample of very many. */
+export function timedTasks(run: RunFolder, stage: Stage, most = 500): { task: number; startSeconds: number; seconds: number }[] {
+  const done = [...listRecords(run, stage).done].sort((a, b) => a - b);
+  return done.filter((_, at) => at % Math.ceil(done.length / most) === 0).flatMap(task => {
+    const record = readRecord(run, stage, task, 'done');
+    // Without a fine clock, a short task seems to take no time.
+    return record ? [{ task, startSeconds: record.startSeconds, seconds: Math.max(0.05, record.endSeconds - record.startSeconds) }] : [];
+  });
+}
+
+export function observeSearches(run: RunFolder): Observation[] {
+  const { basis, querySegments, dbSegments, threads, stages } = run.plan;
+  const ranked = stages.some(stage => stage.name === 'merge');
+  return timedTasks(run, run.stage('search')).map(({ task, seconds }) => ({
+    queryLetters: basis.segmentLetters[task % querySegments]!,
+    dbLetters: basis.sizes.dbLetters / dbSegments,
+    ranked,
+    threads,
+    seconds,
+  }));
+}

@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import type { Control } from '../launch/scheduler.js';
+import { fitCosts, type Observation } from '../model/fit.js';
+import { type TaskCosts, taskSeconds } from '../model/task-time.js';
+import type { PendingStage } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import type { Basis } from '../plan/schema.js';
+import { type PlanOptions, planRun } from '../planner/plan-run.js';
+import { QUERY_COPY } from '../workloads/search/queries.js';
+import { observeSearches } from './observe.js';
+import { QueryPool } from './query-pool.js';
+import { runTrial } from './trial.js';
+
+/** Tasks run side by side, as they will in a real run, where they compete for memory and caches. */
+const MOST_LANES = 4;
+const MOST_DB_SEGMENTS = 1024;
+const LEAST_QUERY_LETTERS = 100;
+
+export const preparationOf = ({ plan }: RunFolder): PendingStage[] =>
+  plan.stages.filter(({ role }) => role === 'prepare').map(stage => ({ stage, tasks: Array.from({ length: stage.tasks }, (_, task) => task) }));
+
+/** Times samples of the queries against parts of the database. Each is a real task of a real plan, so nothing is left out of its time. */
+export class Sampler {
+  readonly observations: Observation[] = [];
+  /** From submission to start, for each trial. */
+  readonly waits: number[] = [];
+  /** The best estimate so far. */
+  costs: TaskCosts;
+  readonly mostDbSegments: number;
+  readonly runs: RunFolder[] = [];
+  readonly #basis: Basis;
+  readonly #lanes: number;
+  readonly #pool: QueryPool;
+  #names = 0;
+
+  constructor(
+    whole: RunFolder,
+    private readonly options: PlanOptions,
+    private readonly control: Control,
+  ) {
+    const { basis, cluster, candidates } = whole.plan;
+    this.#basis = basis;
+    this.costs = basis.constants;
+    this.#lanes = Math.min(MOST_LANES, cluster.cores);
+    this.#pool = new QueryPool(whole.file(QUERY_COPY), basis.sizes);
+    this.mostDbSegments = candidates.some(({ dbSegments }) => dbSegments > 1) ? Math.min(MOST_DB_SEGMENTS, basis.sizes.dbUnits) : 1;
+  }
+
+  estimate(queryLetters: number, dbSegments: number): number {
+    return taskSeconds({ queryLetters, dbLetters: this.#basis.sizes.dbLetters / dbSegments, ranked: dbSegments > 1, threads: 1 }, this.costs);
+  }
+
+  /** The largest part of the database, as a number of segments, that so many query letters search in time. */
+  dbSegmentsFor(queryLetters: number, seconds: number): number {
+    let segments = 1;
+    while (segments < this.mostDbSegments && this.estimate(Math.min(queryLetters, this.#pool.letters), segments) > seconds) segments *= 2;
+    return Math.min(segments, this.mostDbSegments);
+  }
+
+  lettersFor(dbSegments: number, seconds: number, most = Infinity): number {
+    let letters = Math.min(most, this.#pool.letters);
+    while (letters > LEAST_QUERY_LETTERS && this.estimate(letters, dbSegments) > seconds) letters /= 1.1;
+    return letters;
+  }
+
+  /** A fresh sample of queries for each lane. */
+  draw(letters: number): string[] {
+    return Array.from({ length: this.#lanes }, () => {
+      const path = join(this.options.dir, `sample-${this.#names++}.fa`);
+      this.#pool.writeSample(path, letters);
+      return path;
+    });
+  }
+
+  /** Searches each sample against one segment, and fits the constants anew. Returns the longest task's time. */
+  async time(samples: string[], dbSegments: number): Promise<number> {
+    const planned = samples.map(async sampleQueries => {
+      const dir = join(this.options.dir, `trial-${this.#names++}`);
+      return (await planRun({ ...this.options, dir, querySegments: 1, dbSegments, threads: 1 }, { sampleQueries })).run;
+    });
+    const runs = await settled(planned);
+    this.runs.push(...runs);
+    const trials = runs.map((run, lane) => {
+      const search = { stage: run.stage('search'), tasks: [Math.floor(((lane + 0.5) * run.plan.dbSegments) / runs.length)] };
+      return runTrial(run, [...preparationOf(run), search], this.control);
+    });
+    this.waits.push(...(await settled(trials)));
+    const observations = runs.flatMap(observeSearches);
+    this.observations.push(...observations);
+    this.costs = { ...this.costs, ...fitCosts(this.observations, this.#basis.constants, this.#basis.sizes.dbLetters) };
+    return Math.max(...observations.map(({ seconds }) => seconds));
+  }
+}
+
+/** Like Promise.all, but nothing is still at work in the folder when it rejects. */
+async function settled<T>(promises: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}

@@ -1,0 +1,77 @@
+import { type Calibration, calibrationSchema } from '../plan/calibration.js';
+import { amountsIn, LINEAR_CONSTANTS, type TaskCosts, taskSeconds, type TaskSize } from './task-time.js';
+import { SPREAD_LETTERS } from './waves.js';
+
+export interface Observation extends TaskSize {
+  seconds: number;
+}
+
+/** How strongly the earlier constants hold, against one observation. They decide only what the observations cannot. */
+const PRIOR_WEIGHT = 1e-3;
+const SWEEPS = 3000;
+/** Tasks shorter than this count for less: real runs are made of long ones. */
+const FULL_WEIGHT_SECONDS = 4;
+/** No calibration can rule out that the machine, or the rest of the queries, differs by this much. */
+const LEAST_UNCERTAINTY = 0.1;
+
+const weightOf = ({ seconds }: Observation): number => 0.1 + Math.min(1, seconds / FULL_WEIGHT_SECONDS);
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+/** The earlier constants, scaled as a whole to the speed that was seen. */
+function rescaled(observations: Observation[], prior: TaskCosts): TaskCosts {
+  const fixed = (task: Observation): number => taskSeconds({ ...task, queryLetters: 0, dbLetters: 0 }, prior);
+  const seen = sum(observations.map(task => Math.max(task.seconds / 10, task.seconds - fixed(task))));
+  const factor = seen / sum(observations.map(task => taskSeconds(task, prior) - fixed(task)));
+  const scaled = LINEAR_CONSTANTS.filter(name => name !== 'startSeconds' && name !== 'segmentStartSeconds');
+  return Number.isFinite(factor) ? { ...prior, ...Object.fromEntries(scaled.map(name => [name, factor * prior[name]])) } : prior;
+}
+
+/** Least squares of the relative errors, with no constant below zero, by coordinate descent. */
+function fitLinear(observations: Observation[], prior: TaskCosts): { costs: TaskCosts; loss: number } {
+  const weights = observations.map(weightOf);
+  const errors = observations.map(task => taskSeconds(task, prior) / task.seconds - 1);
+  const terms = LINEAR_CONSTANTS.map(name => {
+    const column = observations.map(task => amountsIn(task, prior)[name] / task.seconds);
+    const stiffness = PRIOR_WEIGHT * column.reduce((most, amount) => Math.max(most, amount), 0) ** 2;
+    return { name, column, stiffness, value: prior[name], curvature: stiffness + sum(column.map((amount, at) => weights[at]! * amount ** 2)) };
+  }).filter(({ curvature }) => curvature > 0);
+
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (const term of terms) {
+      const { name, column, stiffness, value, curvature } = term;
+      const slope = column.reduce((total, amount, at) => total + weights[at]! * amount * errors[at]!, stiffness * (value - prior[name]));
+      term.value = Math.max(0, value - slope / curvature);
+      column.forEach((amount, at) => (errors[at]! += amount * (term.value - value)));
+    }
+  }
+  const loss = sum(errors.map((error, at) => weights[at]! * error ** 2)) + sum(terms.map(({ name, stiffness, value }) => stiffness * (value - prior[name]) ** 2));
+  return { costs: { ...prior, ...Object.fromEntries(terms.map(({ name, value }) => [name, value])) }, loss };
+}
+
+/** The database sizes at which the hit list may fill: anywhere among those that were searched. */
+function fillingCandidates(observations: Observation[], prior: TaskCosts): number[] {
+  const sizes = observations.map(task => task.dbLetters);
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  const candidates = [prior.fillingLetters];
+  for (let letters = least; letters * 1.4 < most; letters *= Math.SQRT2) candidates.push(letters);
+  return candidates;
+}
+
+/** Fits a tool's constants to timed tasks. `dbLetters` is the whole database's, which the tasks may have seen only part of. */
+export function fitCosts(observations: Observation[], earlier: TaskCosts, dbLetters: number): Calibration {
+  const prior = rescaled(observations, earlier);
+  const fits = fillingCandidates(observations, prior).map(fillingLetters => fitLinear(observations, { ...prior, fillingLetters }));
+  const { costs } = fits.reduce((best, fit) => (fit.loss < best.loss ? fit : best));
+
+  const weights = observations.map(weightOf);
+  const squares = observations.map(task => (taskSeconds(task, costs) / task.seconds - 1) ** 2);
+  const mean = (values: number[], earlierValue: number, earlierWeight: number): number =>
+    (sum(values.map((value, at) => weights[at]! * value)) + earlierWeight * earlierValue) / (sum(weights) + earlierWeight);
+  const spreads = squares.map((square, at) => (square * observations[at]!.queryLetters) / SPREAD_LETTERS);
+  const unseenDoublings = Math.log2(dbLetters / Math.max(...observations.map(task => task.dbLetters)));
+  return {
+    ...calibrationSchema.parse(costs),
+    costSpread: Math.sqrt(mean(spreads, earlier.costSpread ** 2, 2)),
+    uncertainty: LEAST_UNCERTAINTY + 2 * Math.sqrt(mean(squares, 0, 0)) + 0.03 * unseenDoublings,
+  };
+}
