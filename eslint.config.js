@@ -11,6 +11,7 @@ const layers = {
   partition: ['formats'],
   merge: ['formats'],
   launch: ['plan'],
+  report: ['plan', 'model'],
   workloads: ['plan', 'formats', 'model', 'partition', 'merge'],
   calibrate: ['plan', 'formats', 'model', 'launch', 'workloads', 'planner'],
   planner: ['plan', 'model', 'launch', 'workloads'],

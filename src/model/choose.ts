@@ -33,12 +33,13 @@ export function strategyOf({ querySegments, dbSegments }: Pick<Segmentation, 'qu
 
 export function evaluate(problem: Problem, cluster: Cluster, split: Segmentation, queryLetters?: number): Candidate {
   const prediction = predict(problem, cluster, split, queryLetters);
-  const { querySegments, dbSegments, threads } = split;
+  const { querySegments, dbSegments, threads, taperWidth } = split;
   return {
     strategy: strategyOf(split),
     querySegments,
     dbSegments,
     threads,
+    taperWidth,
     predictedSeconds: prediction.seconds,
     paging: prediction.paging,
     rejected: objectionTo(prediction, cluster),

@@ -32,6 +32,8 @@ export interface Segmentation {
   querySegments: number;
   dbSegments: number;
   threads: number;
+  /** If the query segments shrink from wave to wave, how many make a wave. */
+  taperWidth?: number;
 }
 
 /** The constants that Youssef and Feng measured for blastp ("SparkLeBLAST"). */

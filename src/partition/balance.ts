@@ -5,18 +5,25 @@ export interface Units {
   lettersBefore: (count: number) => number;
 }
 
+/** A number of equal segments, or the relative size of each. */
+export type Shares = number | readonly number[];
+
 /**
- * Cuts units into contiguous segments of about equal letters, none empty, and returns the cuts from 0 to
- * `units.count`. Fewer units than `segments` give one segment each.
+ * Cuts units into contiguous segments whose letters follow the shares, none empty, and returns the cuts from 0 to
+ * `units.count`. Fewer units than segments give one segment each.
  */
-export function balancedCuts(units: Units, segments: number): number[] {
+export function balancedCuts(units: Units, shares: Shares): number[] {
   const total = units.lettersBefore(units.count);
+  const sizes = typeof shares === 'number' ? new Array<number>(Math.min(shares, units.count)).fill(1) : shares.slice(0, units.count);
+  let sizeLeft = sizes.reduce((sum, size) => sum + size, 0);
   const cuts = [0];
-  for (let left = Math.min(segments, units.count); left > 1; left--) {
+  for (let left = sizes.length; left > 1; left--) {
+    const size = sizes[cuts.length - 1]!;
     const from = cuts.at(-1)!;
     const done = units.lettersBefore(from);
     // Aiming at a share of what is left lets later segments make up for one long sequence.
-    const target = done + (total - done) / left;
+    const target = done + ((total - done) * size) / sizeLeft;
+    sizeLeft -= size;
     const cut = firstReaching(units, target, from + 1, units.count - (left - 1));
     const shorterIsNearer = cut > from + 1 && target - units.lettersBefore(cut - 1) < units.lettersBefore(cut) - target;
     cuts.push(shorterIsNearer ? cut - 1 : cut);

@@ -1,4 +1,4 @@
-import { balancedCuts, firstReaching, type Units } from './balance.js';
+import { balancedCuts, firstReaching, type Shares, type Units } from './balance.js';
 
 /** A place between two records of a FASTA file, by what lies before it. */
 export interface Place {
@@ -69,8 +69,8 @@ export class CutPoints implements Units {
     return longest;
   }
 
-  split(segments: number): Span[] {
-    const places = balancedCuts(this, segments).map(cut => this.place(cut));
+  split(shares: Shares): Span[] {
+    const places = balancedCuts(this, shares).map(cut => this.place(cut));
     return places.slice(1).map((end, index) => ({ start: places[index]!, end }));
   }
 

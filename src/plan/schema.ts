@@ -47,6 +47,8 @@ const candidateSchema = z.object({
   querySegments: z.number(),
   dbSegments: z.number(),
   threads: z.number(),
+  /** If the query segments shrink from wave to wave, how many make a wave. */
+  taperWidth: z.number().optional(),
   predictedSeconds: termsSchema,
   /** Whether the database outgrows a node's memory, and is read again for every query. */
   paging: z.boolean(),

@@ -1,3 +1,4 @@
+import type { Shares } from '../../partition/balance.js';
 import type { CutPoints } from '../../partition/cut-points.js';
 import type { QueryScan } from '../../partition/scan-queries.js';
 import type { QuerySegment } from '../search/queries.js';
@@ -10,7 +11,7 @@ const CHUNKED_QUERY_LETTERS = 9000;
 export interface QueryCutting {
   /** Where segments may begin and end. */
   points: CutPoints;
-  cut: (segments: number) => QuerySegment[];
+  cut: (shares: Shares) => QuerySegment[];
   note?: string;
 }
 
@@ -20,7 +21,7 @@ export interface QueryCutting {
  * its batches, and the merge keeps its own queries.
  */
 export function queryCutting(command: BlastCommand, scan: QueryScan, asked: SplitOptions, { batchLetters, canDropQueries }: { batchLetters?: number; canDropQueries: boolean }): QueryCutting {
-  const at = (points: CutPoints): QueryCutting => ({ points, cut: segments => points.split(segments).map(span => ({ own: span, searched: span })) });
+  const at = (points: CutPoints): QueryCutting => ({ points, cut: shares => points.split(shares).map(span => ({ own: span, searched: span })) });
   const showsBatches = command.format.merge === 'archive' && asked.identical;
   const batchesMatter = command.name === 'blastn' || command.linksHsps || showsBatches || scan.longestLetters >= CHUNKED_QUERY_LETTERS;
   if (!batchLetters || !batchesMatter) return at(scan.records);
@@ -29,6 +30,6 @@ export function queryCutting(command: BlastCommand, scan: QueryScan, asked: Spli
   if (wanted <= scan.batches.count || scan.records.count === scan.batches.count) return at(scan.batches);
   const why = `${command.name}'s results depend on its batches of queries, of which there ${scan.batches.count === 1 ? 'is 1' : `are ${scan.batches.count}`}`;
   if (!canDropQueries) return { ...at(scan.batches), note: `${why}, so no batch is cut.` };
-  const cut = (segments: number): QuerySegment[] => scan.records.split(segments).map(own => ({ own, searched: scan.batches.enclose(own) }));
+  const cut = (shares: Shares): QuerySegment[] => scan.records.split(shares).map(own => ({ own, searched: scan.batches.enclose(own) }));
   return { points: scan.records, cut, note: `${why}. Segments that share a batch each search all of it, which is exact but no faster.` };
 }

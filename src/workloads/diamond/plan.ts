@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Problem } from '../../model/problem.js';
+import type { Shares } from '../../partition/balance.js';
 import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
 import { counted } from '../../words.js';
 import { refuseOverwritingInputs } from '../output.js';
@@ -57,7 +58,7 @@ export async function planDiamond(request: PlanRequest): Promise<WorkloadPlan> {
     formatSeconds: target.formatSeconds,
     costs,
   };
-  const cut = (count: number): QuerySegment[] => queries.records.split(count).map(span => ({ own: span, searched: span }));
+  const cut = (shares: Shares): QuerySegment[] => queries.records.split(shares).map(span => ({ own: span, searched: span }));
   const decision = decide(problem, cluster, { ...constrain(split, restrictions, problem, notes), threads: split.threads }, cut);
   const { choice, segments } = decision;
   const { querySegments, dbSegments, threads } = choice;

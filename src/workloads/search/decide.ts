@@ -2,6 +2,8 @@ import { choose, type Constraints, evaluate } from '../../model/choose.js';
 import { rangeAround } from '../../model/predict.js';
 import type { Problem } from '../../model/problem.js';
 import { walltimeMargin } from '../../model/resources.js';
+import { queryShares } from '../../model/taper.js';
+import type { Shares } from '../../partition/balance.js';
 import { calibrationSchema } from '../../plan/calibration.js';
 import type { Cluster } from '../../plan/cluster.js';
 import type { Basis, Candidate, Plan } from '../../plan/schema.js';
@@ -30,9 +32,9 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
 }
 
 /** Chooses a split from the sizes, cuts the queries, and predicts again from the segments as they really fell. */
-export function decide(problem: Problem, cluster: Cluster, constraints: Constraints, cut: (querySegments: number) => QuerySegment[]): Decision {
+export function decide(problem: Problem, cluster: Cluster, constraints: Constraints, cut: (shares: Shares) => QuerySegment[]): Decision {
   const { winner, candidates, reason } = choose(problem, cluster, constraints);
-  const segments = cut(winner.querySegments);
+  const segments = cut(queryShares(winner));
   const segmentLetters = segments.map(({ searched }) => lettersIn(searched));
   const largestQueryLetters = segmentLetters.reduce((most, letters) => Math.max(most, letters), 0);
   // Segments that share a batch search more letters, between them, than the file holds.
