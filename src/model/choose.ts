@@ -1,8 +1,10 @@
 import type { Cluster } from '../plan/cluster.js';
 import { type Candidate, STRATEGIES, type Strategy } from '../plan/schema.js';
 import { describeBytes, describeSeconds } from '../words.js';
+import { place } from './placement.js';
 import { type Prediction, predict } from './predict.js';
 import type { Problem, Segmentation } from './problem.js';
+import { intendedSegments } from './search-time.js';
 
 /** Splitting only the queries keeps every byte of the output, which is worth this much time. */
 const IDENTICAL_PREFERENCE = 0.05;
@@ -67,6 +69,17 @@ function powersOfTwo(most: number): number[] {
   return Array.from({ length: Math.floor(Math.log2(most)) + 1 }, (_, power) => 2 ** power);
 }
 
+/** Whole waves of query segments, each wave smaller than the last, for as long as the smallest can still be cut. */
+function* tapered(problem: Problem, cluster: Cluster, threads: number, mostTasks: number): Generator<Segmentation> {
+  const { queryLetters, queryUnits } = problem;
+  const taperWidth = place(problem, cluster, { querySegments: queryUnits, dbSegments: 1, threads }, (queryLetters * threads) / cluster.cores).slots;
+  for (let querySegments = 2 * taperWidth; taperWidth > 1 && querySegments <= Math.min(mostTasks, queryUnits); querySegments += taperWidth) {
+    const split = { querySegments, dbSegments: 1, threads, taperWidth };
+    if (intendedSegments(problem, split).at(-1)!.letters < queryLetters / queryUnits) return;
+    yield split;
+  }
+}
+
 function* segmentations(problem: Problem, cluster: Cluster, fixed: Constraints): Generator<Segmentation> {
   const mostThreads = problem.costs.serialFraction < 1 ? Math.min(cluster.coresPerNode, cluster.cores) : 1;
   for (const threads of fixed.threads ? [fixed.threads] : new Set([...powersOfTwo(mostThreads), mostThreads])) {
@@ -84,6 +97,8 @@ function* segmentations(problem: Problem, cluster: Cluster, fixed: Constraints):
         yield { querySegments, dbSegments, threads };
       }
     }
+    // Segments that the user counted are equal, as the user would expect.
+    if (!fixed.querySegments && (fixed.dbSegments ?? 1) === 1) yield* tapered(problem, cluster, threads, mostTasks);
   }
 }
 

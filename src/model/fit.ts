@@ -1,6 +1,6 @@
 import { type Calibration, calibrationSchema } from '../plan/calibration.js';
+import { SPREAD_LETTERS } from './stragglers.js';
 import { amountsIn, LINEAR_CONSTANTS, type TaskCosts, taskSeconds, type TaskSize } from './task-time.js';
-import { SPREAD_LETTERS } from './waves.js';
 
 export interface Observation extends TaskSize {
   seconds: number;

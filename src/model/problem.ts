@@ -25,6 +25,8 @@ export interface Costs extends Calibration {
 export interface Problem extends Sizes {
   /** To format the database first, given its number of segments. Counted as I/O. */
   formatSeconds?: (dbSegments: number) => number;
+  /** The letters that each query segment would search, where the queries are at hand. */
+  segmentLetters?: (split: Segmentation) => number[];
   costs: Costs;
 }
 

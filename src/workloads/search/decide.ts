@@ -1,6 +1,6 @@
 import { choose, type Constraints, evaluate } from '../../model/choose.js';
 import { rangeAround } from '../../model/predict.js';
-import type { Problem } from '../../model/problem.js';
+import type { Problem, Segmentation } from '../../model/problem.js';
 import { walltimeMargin } from '../../model/resources.js';
 import { queryShares } from '../../model/taper.js';
 import type { Shares } from '../../partition/balance.js';
@@ -31,8 +31,20 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
   };
 }
 
+/** Lets the model see the segments that a split would really get. It asks about the same ones many times. */
+function withRealCuts(problem: Problem, cut: (shares: Shares) => QuerySegment[]): Problem {
+  const known = new Map<string, number[]>();
+  const segmentLetters = (split: Segmentation): number[] => {
+    const key = `${split.querySegments} ${split.taperWidth}`;
+    if (!known.has(key)) known.set(key, cut(queryShares(split)).map(({ searched }) => lettersIn(searched)));
+    return known.get(key)!;
+  };
+  return { ...problem, segmentLetters };
+}
+
 /** Chooses a split from the sizes, cuts the queries, and predicts again from the segments as they really fell. */
-export function decide(problem: Problem, cluster: Cluster, constraints: Constraints, cut: (shares: Shares) => QuerySegment[]): Decision {
+export function decide(sizes: Problem, cluster: Cluster, constraints: Constraints, cut: (shares: Shares) => QuerySegment[]): Decision {
+  const problem = withRealCuts(sizes, cut);
   const { winner, candidates, reason } = choose(problem, cluster, constraints);
   const segments = cut(queryShares(winner));
   const segmentLetters = segments.map(({ searched }) => lettersIn(searched));

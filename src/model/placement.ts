@@ -1,0 +1,33 @@
+import type { Cluster } from '../plan/cluster.js';
+import type { Problem, Segmentation } from './problem.js';
+
+/** The share of a node's memory that the operating system leaves to tasks and their page cache. */
+const USABLE_MEMORY = 0.9;
+
+/** How a plan's tasks lie on the nodes. */
+export interface Placement {
+  /** Whether a node has the memory for one task. */
+  fits: boolean;
+  /** Tasks that run at once, in all and on one node. */
+  slots: number;
+  perNode: number;
+  nodes: number;
+  privateBytes: number;
+  /** Database bytes that one node works on at once, and the memory that it has for them. */
+  residentBytes: number;
+  cacheBytes: number;
+}
+
+export function place(problem: Problem, cluster: Cluster, { querySegments, dbSegments, threads }: Segmentation, largestQueryLetters: number): Placement {
+  const tasks = querySegments * dbSegments;
+  const privateBytes = problem.costs.privateBytes(largestQueryLetters, problem.dbLetters / dbSegments);
+  const usableBytes = USABLE_MEMORY * cluster.memoryPerNodeBytes;
+  const fitting = Math.min(Math.floor(cluster.coresPerNode / threads), Math.floor(usableBytes / privateBytes));
+  const perNode = Math.max(1, Math.min(tasks, fitting));
+  const slots = Math.max(1, Math.min(tasks, Math.floor(cluster.cores / threads), perNode * Math.ceil(cluster.cores / cluster.coresPerNode)));
+  const nodes = Math.ceil(slots / perNode);
+  // Tasks are numbered with the query segment varying fastest, so a node's tasks share as few database segments as they can.
+  const residentBytes = (problem.dbBytes / dbSegments) * Math.min(dbSegments, Math.ceil(perNode / querySegments));
+  const cacheBytes = Math.max(0, usableBytes - perNode * privateBytes - problem.queryLetters / nodes);
+  return { fits: fitting >= 1, slots, perNode, nodes, privateBytes, residentBytes, cacheBytes };
+}

@@ -1,0 +1,25 @@
+/** The letters for which `costSpread` is stated. */
+export const SPREAD_LETTERS = 10_000;
+/** Below this, a segment is one query, and cutting finer does not make it more variable. */
+const LEAST_SPREAD_LETTERS = 300;
+
+/** The relative spread of a query segment's cost. Queries vary independently, so larger segments are more alike. */
+export function spreadOf(queryLetters: number, costSpread: number): number {
+  return costSpread * Math.sqrt(SPREAD_LETTERS / Math.max(LEAST_SPREAD_LETTERS, queryLetters));
+}
+
+/** How many standard deviations the largest of n normal values lies above their mean: Blom's formula with Tukey's quantile, then Gumbel's limit. */
+function expectedLargest(count: number): number {
+  const chance = (count - 0.375) / (count + 0.25);
+  if (count < 1000) return 4.91 * (chance ** 0.14 - (1 - chance) ** 0.14);
+  return Math.sqrt(2 * Math.log(count)) - (Math.log(Math.log(count)) + 1.377) / Math.sqrt(8 * Math.log(count));
+}
+
+/** The largest of `count` log-normal costs over their mean. Costs are skewed: a query is never much cheaper than usual, but may be far dearer. */
+export function slowestOf(count: number, spread: number): number {
+  if (count <= 1) return 1;
+  const variance = Math.log(1 + spread ** 2);
+  // The largest value's own variance, about this share of one value's, raises the mean of its exponential.
+  const remaining = 1 / (1 + 1.05 * Math.log(count));
+  return Math.exp(Math.sqrt(variance) * expectedLargest(count) - (variance * (1 - remaining)) / 2);
+}
