@@ -1,26 +1,40 @@
 import { availableParallelism, totalmem } from 'node:os';
 import * as z from 'zod';
+import { InputError } from '../errors.js';
 import { calibrationSchema } from './calibration.js';
 import { type Profile, type SchedulerName, SCHEDULERS } from './profile-schema.js';
 
 const GIB = 2 ** 30;
 const ASSUMED_CORES_PER_NODE = 32;
 const ASSUMED_BYTES_PER_CORE = 2 * GIB;
+const GPU_REQUEST = /(^|\s)(--gres[=\s]\S*gpu|--gpus|-G)/;
 
-/** A profile with its gaps filled: what a plan is made for, and keeps. */
-export const clusterSchema = z.object({
-  scheduler: z.enum(SCHEDULERS),
+/** Nodes of one kind, and how to get a task onto them. */
+const nodesSchema = z.object({
   /** The most that the run may use at once. */
   cores: z.number(),
   coresPerNode: z.number(),
   memoryPerNodeBytes: z.number(),
   queue: z.string().optional(),
-  account: z.string().optional(),
   maxWalltimeSeconds: z.number().optional(),
-  maxArraySize: z.number(),
-  maxQueuedTasks: z.number().optional(),
   setup: z.array(z.string()),
   directives: z.array(z.string()),
+});
+type Nodes = z.infer<typeof nodesSchema>;
+
+/** Its set-up lines and directives include the profile's own. */
+const nodeTypeSchema = nodesSchema.extend({ name: z.string(), speed: z.number() });
+export type NodeType = z.infer<typeof nodeTypeSchema>;
+
+/** A profile with its gaps filled: what a plan is made for, and keeps. */
+export const clusterSchema = z.object({
+  scheduler: z.enum(SCHEDULERS),
+  ...nodesSchema.shape,
+  /** Where searches may run. `cores` is then their total, and the other keys above say where the remaining stages run. */
+  nodeTypes: z.array(nodeTypeSchema).optional(),
+  account: z.string().optional(),
+  maxArraySize: z.number(),
+  maxQueuedTasks: z.number().optional(),
   storage: z.object({
     type: z.string().optional(),
     bytesPerSecond: z.number(),
@@ -60,19 +74,58 @@ function nodesOf(profile: Profile, cores: number | undefined): Hardware {
   };
 }
 
-export function resolveCluster(profile: Profile, overrides: { scheduler?: SchedulerName; cores?: number } = {}): Cluster {
+function accessOf({ queue, maxWalltime, setup = [], directives = [] }: Profile): Omit<Nodes, keyof Hardware> {
+  return { queue, maxWalltimeSeconds: maxWalltime, setup, directives };
+}
+
+function nodeTypesOf(profile: Profile, mostCores: number | undefined): NodeType[] {
+  return (profile.nodeTypes ?? []).map(({ name, speed = 1, setup = [], directives = [], ...own }) => {
+    const whole = { ...profile, ...own, setup: [...(profile.setup ?? []), ...setup], directives: [...(profile.directives ?? []), ...directives] };
+    const hardware = nodesOf(whole, whole.nodes ? undefined : mostCores);
+    return { name, speed, ...hardware, ...accessOf(whole), cores: Math.min(hardware.cores, mostCores ?? Infinity) };
+  });
+}
+
+function refuseUnknownType({ nodeTypes = [] }: Profile, wanted: string | undefined): void {
+  const names = nodeTypes.map(({ name }) => name);
+  if (wanted === undefined || names.includes(wanted)) return;
+  throw new InputError(`--node-type ${wanted}: ${names.length > 0 ? `the cluster profile has no such type; choose one of ${names.join(', ')}` : 'give a --cluster profile that lists nodeTypes'}`);
+}
+
+/** Formatting and merging gain nothing from a GPU, so they keep off one wherever the profile offers another place. */
+function mixedNodes(profile: Profile, { cores, nodeType }: Overrides): Nodes & Pick<Cluster, 'nodeTypes'> {
+  const all = nodeTypesOf(profile, cores);
+  const nodeTypes = all.filter(({ name }) => name === (nodeType ?? name));
+  const plain = [...nodeTypes, ...all].find(({ directives }) => !directives.some(directive => GPU_REQUEST.test(directive))) ?? nodeTypes[0]!;
+  const { coresPerNode, memoryPerNodeBytes } = all.find(({ queue }) => queue === profile.queue) ?? plain;
+  const own = { coresPerNode: profile.coresPerNode ?? coresPerNode, memoryPerNodeBytes: profile.memoryPerNode ?? memoryPerNodeBytes, ...accessOf(profile) };
+  const total = nodeTypes.reduce((sum, type) => sum + type.cores, 0);
+  return { ...(profile.queue ? own : nodesSchema.parse(plain)), cores: Math.min(total, cores ?? Infinity), nodeTypes };
+}
+
+/** The cluster as if it had nodes of this type only. */
+export function clusterOfType(cluster: Cluster, type: NodeType): Cluster {
+  return { ...cluster, queue: undefined, maxWalltimeSeconds: undefined, ...nodesSchema.parse(type), nodeTypes: undefined };
+}
+
+interface Overrides {
+  scheduler?: SchedulerName;
+  cores?: number;
+  /** The only node type to search on. */
+  nodeType?: string;
+}
+
+export function resolveCluster(profile: Profile, overrides: Overrides = {}): Cluster {
+  refuseUnknownType(profile, overrides.nodeType);
   const scheduler = overrides.scheduler ?? profile.scheduler;
   const { storage = {} } = profile;
+  const mixed = scheduler !== 'local' && profile.nodeTypes?.length;
   return {
     scheduler,
-    ...(scheduler === 'local' ? thisMachine : nodesOf)(profile, overrides.cores),
-    queue: profile.queue,
+    ...(mixed ? mixedNodes(profile, overrides) : { ...(scheduler === 'local' ? thisMachine : nodesOf)(profile, overrides.cores), ...accessOf(profile) }),
     account: profile.account,
-    maxWalltimeSeconds: profile.maxWalltime,
     maxArraySize: profile.maxArraySize ?? 1001,
     maxQueuedTasks: profile.maxQueuedTasks,
-    setup: profile.setup ?? [],
-    directives: profile.directives ?? [],
     storage: {
       type: storage.type,
       bytesPerSecond: storage.bandwidth ?? 1.25e9,

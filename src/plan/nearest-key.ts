@@ -4,6 +4,10 @@ import * as z from 'zod';
 /** The schedulers' own words for our keys, which no spelling distance would find. */
 const SYNONYMS = new Map([
   ['partition', 'queue'],
+  ['partitions', 'nodeTypes'],
+  ['queues', 'nodeTypes'],
+  ['gres', 'directives'],
+  ['gpus', 'directives'],
   ['project', 'account'],
   ['modules', 'setup'],
   ['cpus', 'coresPerNode'],

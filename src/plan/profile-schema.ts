@@ -56,19 +56,37 @@ const toolConstants = z
   )
   .partial();
 
+/** The keys that a node type may give for itself. */
+const nodeKeys = {
+  nodes: count.optional(),
+  coresPerNode: count.optional(),
+  memoryPerNode: bytes.optional(),
+  queue: name.optional(),
+  maxWalltime: seconds.optional(),
+  setup: listOf(z.string({ error: 'expected a shell command; put it in quotes' })).optional(),
+  directives: listOf(line).optional(),
+};
+
+/** It becomes part of a script's file name. */
+const typeName = parsed(text => (/^[a-z\d][\w.-]{0,63}$/i.test(text) ? text : undefined), 'a short name of letters, digits, ".", "_" and "-"');
+
+const nodeTypes = z
+  .array(z.strictObject({ name: typeName, speed: factor.optional(), ...nodeKeys }, section), { error: 'expected a list, each item beginning with "- name:"' })
+  .superRefine((types, context) => {
+    // Some file systems do not tell capitals from small letters.
+    const names = types.map(type => type.name.toLowerCase());
+    types.forEach((type, at) => {
+      if (names.indexOf(names[at]!) < at) context.addIssue({ code: 'custom', path: [at, 'name'], message: `an earlier node type is called "${type.name}" too; rename one` });
+    });
+  });
+
 export const profileSchema = z.strictObject(
   {
     scheduler: oneOf(SCHEDULERS),
-    nodes: count.optional(),
-    coresPerNode: count.optional(),
-    memoryPerNode: bytes.optional(),
-    queue: name.optional(),
+    ...nodeKeys,
     account: name.optional(),
-    maxWalltime: seconds.optional(),
     maxArraySize: count.optional(),
     maxQueuedTasks: count.optional(),
-    setup: listOf(z.string({ error: 'expected a shell command; put it in quotes' })).optional(),
-    directives: listOf(line).optional(),
     storage: z
       .strictObject(
         {
@@ -83,6 +101,7 @@ export const profileSchema = z.strictObject(
       )
       .optional(),
     network: z.strictObject({ bandwidth: bandwidth.optional() }, section).optional(),
+    nodeTypes: nodeTypes.optional(),
     model: z
       .strictObject(
         {

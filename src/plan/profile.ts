@@ -71,7 +71,8 @@ function faultyValues(document: Document): Fault[] {
 
 /** A key with nothing after it is as good as absent. */
 function withoutBlanks(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  if (Array.isArray(value)) return value.map(withoutBlanks);
+  if (typeof value !== 'object' || value === null) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== null && item !== '' && item !== '~' && item !== 'null');
   return Object.fromEntries(entries.map(([key, item]) => [key, withoutBlanks(item)]));
 }

@@ -1,0 +1,22 @@
+import { type Cluster, clusterOfType } from '../plan/cluster.js';
+import type { Problem } from './problem.js';
+
+/** One node type, as a cluster of its own. */
+export interface TypedCluster {
+  name: string;
+  /** A core's speed, relative to the model's constants. */
+  speed: number;
+  cluster: Cluster;
+}
+
+/** A cluster that lists no node types is its own only type. */
+export function clustersOf(cluster: Cluster): TypedCluster[] {
+  return cluster.nodeTypes?.map(type => ({ name: type.name, speed: type.speed, cluster: clusterOfType(cluster, type) })) ?? [{ name: 'default', speed: 1, cluster }];
+}
+
+/** The problem on cores of another speed. Starting, reading from storage and merging take as long as before. */
+export function onNodeType(problem: Problem, speed: number): Problem {
+  const costs = { ...problem.costs };
+  for (const name of ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter'] as const) costs[name] /= speed;
+  return { ...problem, costs };
+}
