@@ -1,7 +1,7 @@
 // Compiles the library into dist/ and the command into bundle/. `npm install --global git+…` runs this
 // without the development dependencies, so it fetches them when the compiler is missing.
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -32,3 +32,7 @@ await build({
   // Dependencies written as CommonJS require Node's own modules.
   banner: { js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);" },
 });
+
+// The charting library ships only inside the bundle, which spares every installation its 60 MB. Its terms must go with it.
+const terms = ['echarts/NOTICE', 'echarts/LICENSE', 'echarts/licenses/LICENSE-d3', 'zrender/LICENSE'];
+writeFileSync('bundle/NOTICES.txt', terms.map(name => `${name}\n\n${readFileSync(`node_modules/${name}`, 'utf8')}`).join('\n\n'));

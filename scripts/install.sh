@@ -95,7 +95,7 @@ demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd tabix time)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" slurm-wlm munge libnss-wrapper shellcheck python3-biopython git ;;
+  test) install_packages "${searches[@]}" slurm-wlm munge libnss-wrapper shellcheck python3-biopython git chromium ;;
   bench) install_packages "${searches[@]}" metastudent-data seqkit ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac

@@ -1,5 +1,8 @@
 import type { ArgumentsCamelCase, Argv } from 'yargs';
 
+/** The tool's own arguments must reach it as typed: "1e-5" is not 0.00001. */
+export const PARSING = { 'populate--': true, 'parse-positional-numbers': false, 'duplicate-arguments-array': false, 'dot-notation': false };
+
 /** One command. `run` returns the exit status. */
 export interface Command<T> {
   usage: string;

@@ -3,9 +3,10 @@ import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
 import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
-import type { Command } from './command.js';
+import { type Command, PARSING } from './command.js';
 import { merge } from './merge.js';
 import { plan } from './plan.js';
+import { report } from './report.js';
 import { run } from './run.js';
 import { status } from './status.js';
 import { submit } from './submit.js';
@@ -16,8 +17,7 @@ export async function dispatch(args: string[]): Promise<number> {
     .scriptName('hpcgen')
     .usage('hpcgen COMMAND\n\nSplits a sequence search across a cluster, and returns what the unsplit command would have written.')
     .locale('en')
-    // The tool's own arguments must reach it as typed: "1e-5" is not 0.00001.
-    .parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false, 'duplicate-arguments-array': false, 'dot-notation': false });
+    .parserConfiguration(PARSING);
   const add = <T>(command: Command<T>): void => {
     parser.command([command.usage, ...(command.aliases ?? [])], command.summary, command.options, async parsed => {
       exitStatus = await command.run(parsed);
@@ -30,6 +30,7 @@ export async function dispatch(args: string[]): Promise<number> {
   add(cancel);
   add(merge);
   add(calibrate);
+  add(report);
 
   await parser
     .demandCommand(1, 'name a command')

@@ -1,0 +1,73 @@
+// What a report says, apart from how any format shows it. Every string is plain text, which each writer escapes.
+
+/** Of the JSON. Keys may be added within a version, but none is renamed, removed or given another meaning. */
+export const REPORT_FORMAT_VERSION = 1;
+
+export interface Table {
+  headings: string[];
+  rows: string[][];
+  /** The columns that hold words. The others hold quantities, and are aligned right. */
+  wordColumns: number[];
+}
+
+export interface Axis {
+  name: string;
+  unit: 'count' | 'seconds';
+  logarithmic?: boolean;
+}
+
+export interface LineChart {
+  kind: 'lines';
+  title: string;
+  x: Axis;
+  y: Axis;
+  /** Whether a value holds until the next point. */
+  stepped?: boolean;
+  series: { name: string; points: [x: number, y: number][]; dashed?: boolean }[];
+  guides?: { axis: 'x' | 'y'; value: number; label: string }[];
+}
+
+/** A horizontal bar for each category, with the series stacked in it. */
+export interface BarChart {
+  kind: 'bars';
+  title: string;
+  unit: 'seconds' | 'share';
+  categories: string[];
+  series: { name: string; values: number[] }[];
+}
+
+/** A row is one unit high, so a span from 2 to 2.5 fills the upper half of the third row. */
+export type Span = [startSeconds: number, endSeconds: number, top: number, bottom: number];
+
+export interface Timeline {
+  kind: 'timeline';
+  title: string;
+  rows: string[];
+  series: { name: string; spans: Span[] }[];
+}
+
+export type Chart = LineChart | BarChart | Timeline;
+
+export interface Section {
+  title: string;
+  paragraphs?: string[];
+  charts?: Chart[];
+  table?: Table;
+  points?: string[];
+  /** Left out of the terminal's summary. */
+  detail?: boolean;
+}
+
+export interface Report {
+  title: string;
+  subject: string;
+  /** How far the figures can be trusted. It is shown before any of them. */
+  caveat: string;
+  figures: { label: string; value: string }[];
+  findings: string[];
+  sections: Section[];
+  /** The one rectangular table that the CSV holds. */
+  dataset: { columns: string[]; rows: (string | number | boolean | null)[][] };
+  /** What the JSON holds. */
+  data: object;
+}

@@ -1,0 +1,42 @@
+import { statSync } from 'node:fs';
+import { dirname, extname } from 'node:path';
+import { causeOf, InputError } from '../errors.js';
+import { hpcgenVersion } from '../installation.js';
+import { writeWhole } from '../plan/whole-file.js';
+import { type Report, REPORT_FORMAT_VERSION } from './description.js';
+
+export function asJson({ data }: Report): string {
+  return `${JSON.stringify({ formatVersion: REPORT_FORMAT_VERSION, hpcgenVersion, ...data }, undefined, 2)}\n`;
+}
+
+/** Each is loaded on demand: the charting library takes longer to load than most reports take to compute. */
+const WRITERS: Record<string, (report: Report) => Promise<string>> = {
+  '.html': async report => (await import('./html/page.js')).asHtml(report),
+  '.md': async report => (await import('./markdown.js')).asMarkdown(report),
+  '.csv': async report => (await import('./csv.js')).asCsv(report),
+  '.json': report => Promise.resolve(asJson(report)),
+};
+
+const extensionOf = (path: string): string => extname(path).toLowerCase();
+
+/** Called before the work, so that a slip in the last name does not leave half of the files written. */
+export function refuseBadReportPaths(paths: string[]): void {
+  for (const path of paths) {
+    if (!WRITERS[extensionOf(path)]) throw new InputError(`--out ${path}: the name must end in one of ${Object.keys(WRITERS).join(', ')}`);
+    try {
+      if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder, not a file');
+      statSync(`${dirname(path)}/`);
+    } catch (error) {
+      throw new InputError(`--out ${path}: ${causeOf(error)}`);
+    }
+  }
+}
+
+export async function saveReport(report: Report, path: string): Promise<void> {
+  const content = await WRITERS[extensionOf(path)]!(report);
+  try {
+    writeWhole(path, content);
+  } catch (error) {
+    throw new InputError(`--out ${path}: ${causeOf(error)}`);
+  }
+}

@@ -1,0 +1,74 @@
+// What a run folder remembers of its tasks and submissions.
+import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
+import * as z from 'zod';
+import { EXIT_BLOCKED, listFolder, listRecords, readRecord, type TaskRecord } from '../../plan/records.js';
+import type { RunFolder } from '../../plan/run-folder.js';
+import type { Stage } from '../../plan/schema.js';
+
+/** A tool may print a warning for every query, so no more of a log than this is read. */
+const logBuffer = Buffer.allocUnsafe(2 ** 22);
+
+/** `unfinished` is a run whose scheduler could not be asked whether it is still going. */
+export type RunState = 'planned' | 'running' | 'done' | 'failed' | 'cancelled' | 'unfinished';
+
+/** A task's latest attempt. A resubmission deletes the records of those before it. */
+export interface Attempt extends Pick<TaskRecord, 'host' | 'startSeconds' | 'endSeconds' | 'cpuSeconds' | 'peakMemoryBytes' | 'exitCode'> {
+  stage: Stage;
+  task: number;
+  /** An `unended` task started and left no word of its end. */
+  outcome: 'done' | 'failed' | 'running' | 'unended';
+  retries: number;
+}
+
+export interface History {
+  state: RunState;
+  attempts: Attempt[];
+  /** When each submission was made, in order. */
+  submittedSeconds: number[];
+}
+
+/** Every attempt appends to one log. Those that only found an earlier task missing did no work, and do not count. */
+function retriesIn(log: string): number {
+  let text: string;
+  try {
+    const descriptor = openSync(log, 'r');
+    text = logBuffer.toString('latin1', 0, readSync(descriptor, logBuffer));
+    closeSync(descriptor);
+  } catch {
+    return 0;
+  }
+  const count = (event: string): number => text.match(new RegExp(String.raw`hpcgen: \S+ task \d+ ${event}`, 'g'))?.length ?? 0;
+  return Math.max(0, count('started on ') - count(`ended with status ${EXIT_BLOCKED}\n`) - 1);
+}
+
+function attemptsOf(run: RunFolder, stage: Stage, state: RunState, nowSeconds: number): Attempt[] {
+  const records = listRecords(run, stage);
+  return (['done', 'failed', 'running'] as const).flatMap(kind =>
+    [...records[kind]].flatMap((task): Attempt[] => {
+      const record = readRecord(run, stage, task, kind);
+      if (!record || record.exitCode === EXIT_BLOCKED) return [];
+      const { host, startSeconds, cpuSeconds, peakMemoryBytes, exitCode } = record;
+      const outcome = kind === 'running' && state !== 'running' ? 'unended' : kind;
+      const endSeconds = Math.max(startSeconds, outcome === 'running' ? nowSeconds : record.endSeconds);
+      return [{ stage, task, outcome, host, startSeconds, endSeconds, cpuSeconds, peakMemoryBytes, exitCode, retries: retriesIn(run.log(stage, task)) }];
+    }),
+  );
+}
+
+function submissionTimes(run: RunFolder): number[] {
+  const times = listFolder(run.file('submissions')).filter(name => /^\d+$/.test(name)).map(name => {
+    try {
+      const stored: unknown = JSON.parse(readFileSync(run.file('submissions', name, 'submission.json'), 'utf8'));
+      return Date.parse(z.object({ createdAt: z.string() }).parse(stored).createdAt) / 1000;
+    } catch {
+      return NaN;
+    }
+  });
+  return times.filter(Number.isFinite).sort((a, b) => a - b);
+}
+
+export function readHistory(run: RunFolder, state: RunState): History {
+  const nowSeconds = Date.now() / 1000;
+  const attempts = run.plan.stages.flatMap(stage => attemptsOf(run, stage, state, nowSeconds));
+  return { state, attempts: attempts.sort((a, b) => a.startSeconds - b.startSeconds), submittedSeconds: submissionTimes(run) };
+}

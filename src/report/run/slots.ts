@@ -1,0 +1,31 @@
+import { largest, sum } from '../quantities.js';
+
+export interface Interval {
+  startSeconds: number;
+  endSeconds: number;
+}
+
+export const lengthOf = ({ startSeconds, endSeconds }: Interval): number => endSeconds - startSeconds;
+
+/** Records name no slot. Giving each task the one that has been free longest needs as many as ever ran at once. */
+export function intoSlots<T extends Interval>(tasks: T[]): T[][] {
+  const slots: T[][] = [];
+  const slotOf = new Map<T, T[]>();
+  const byEnd = tasks.toSorted((a, b) => a.endSeconds - b.endSeconds || a.startSeconds - b.startSeconds);
+  let freed = 0;
+  for (const task of tasks.toSorted((a, b) => a.startSeconds - b.startSeconds || a.endSeconds - b.endSeconds)) {
+    const earliest = byEnd[freed]!;
+    let slot = earliest.endSeconds <= task.startSeconds ? slotOf.get(earliest) : undefined;
+    if (slot) freed++;
+    else slots.push((slot = []));
+    slot.push(task);
+    slotOf.set(task, slot);
+  }
+  return slots;
+}
+
+/** (t_max − t_avg) / t_max · n / (n − 1): 0 if all are equally busy, and 1 if one does everything. */
+export function imbalanceOf(busySeconds: number[]): number {
+  const [count, most] = [busySeconds.length, largest(busySeconds)];
+  return count > 1 && most > 0 ? Math.max(0, ((most - sum(busySeconds) / count) / most) * (count / (count - 1))) : 0;
+}
