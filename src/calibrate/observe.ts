@@ -2,6 +2,7 @@ import type { Observation } from '../model/fit.js';
 import { listRecords, readRecord } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import type { Stage } from '../plan/schema.js';
+import { partsOf } from '../plan/stage-parts.js';
 
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]!;
@@ -17,14 +18,18 @@ export function timedTasks(run: RunFolder, stage: Stage, most = 500): { task: nu
   });
 }
 
+/** Times are those that a node of speed 1 would have taken. Starting a task takes as long on any. */
 export function observeSearches(run: RunFolder): Observation[] {
   const { basis, querySegments, dbSegments, threads, stages } = run.plan;
   const ranked = stages.some(stage => stage.name === 'merge');
+  const parts = partsOf(run.plan, run.stage('search'));
+  const startSeconds = basis.constants.startSeconds + (ranked ? basis.constants.segmentStartSeconds : 0);
+  const speedOf = (task: number): number => parts.find(({ holds }) => holds(task))!.speed;
   return timedTasks(run, run.stage('search')).map(({ task, seconds }) => ({
     queryLetters: basis.segmentLetters[task % querySegments]!,
     dbLetters: basis.sizes.dbLetters / dbSegments,
     ranked,
     threads,
-    seconds,
+    seconds: seconds + (speedOf(task) - 1) * Math.max(0, seconds - startSeconds),
   }));
 }

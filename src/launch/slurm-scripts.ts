@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import type { Plan, Stage } from '../plan/schema.js';
+import type { Plan } from '../plan/schema.js';
 import { commandLine, comment, quote } from '../plan/shell.js';
+import { partsOf, type StagePart } from '../plan/stage-parts.js';
 import { clockTime } from '../plan/units.js';
 import { counted } from '../words.js';
 import { SUBMIT_LOG } from './failures.js';
@@ -37,24 +38,27 @@ function memoryDirective({ cluster }: Plan, bytes: number): string {
   return `#SBATCH --mem=${Math.max(1, Math.floor(bytes / 2 ** 20))}M`;
 }
 
-function stageScript(plan: Plan, stage: Stage): string {
+function stageScript({ plan, stage, tasks, taskOfIndex }: StagePart): string {
   return fillTemplate('slurm/stage.sh.in', {
     jobName: jobName(plan, stage.name),
-    lastIndex: Math.min(stage.tasks, plan.cluster.maxArraySize) - 1,
+    lastIndex: Math.min(tasks, plan.cluster.maxArraySize) - 1,
     cores: stage.cores,
     memory: memoryDirective(plan, stage.memoryBytes),
     walltime: clockTime(stage.walltimeSeconds),
     directives: directivesOf(plan),
-    description: comment(`Stage "${stage.name}", ${counted(stage.tasks, 'task')}: ${stage.description}\nFor the command: ${commandLine(plan.command)}`),
+    description: comment(`Stage "${stage.name}", ${taskOfIndex ? `${tasks} of its ` : ''}${counted(stage.tasks, 'task')}: ${stage.description}\nFor the command: ${commandLine(plan.command)}`),
     runFolder: quote(plan.runFolder),
     stage: stage.name,
+    ownTasks: taskOfIndex ? `# Without a list of tasks, the index counts this node type's own.\n[[ -n \${1:-} ]] || index=$((${taskOfIndex}))` : '',
     task: taskScript(plan, stage),
   });
 }
 
+const allParts = (plan: Plan): StagePart[] => plan.stages.flatMap(stage => partsOf(plan, stage));
+
 function submitScript(plan: Plan): string {
   const log = join(plan.runFolder, SUBMIT_LOG);
-  const chain = plan.stages.map(({ name, tasks, needs }) => `  sbatch --array=0-${tasks - 1}${needs ? ` --dependency=afterany:<${needs.stage}>` : ''} ${name}.sh`);
+  const chain = allParts(plan).map(({ stage: { needs }, tasks, script }) => `  sbatch --array=0-${tasks - 1}${needs ? ` --dependency=afterany:<${needs.stage}>` : ''} ${script}`);
   return fillTemplate('slurm/submit.sh.in', {
     jobName: jobName(plan, SUBMITTER),
     memory: memoryDirective(plan, Math.min(SUBMITTER_BYTES, plan.cluster.memoryPerNodeBytes)),
@@ -68,5 +72,5 @@ function submitScript(plan: Plan): string {
 }
 
 export function slurmScripts(plan: Plan): Record<string, string> {
-  return { 'submit.sh': submitScript(plan), ...Object.fromEntries(plan.stages.map(stage => [`${stage.name}.sh`, stageScript(plan, stage)])) };
+  return { 'submit.sh': submitScript(plan), ...Object.fromEntries(allParts(plan).map(part => [part.script, stageScript(part)])) };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { RunError } from '../errors.js';
 import type { RunFolder } from '../plan/run-folder.js';
-import type { Stage } from '../plan/schema.js';
+import { partsOf, type StagePart } from '../plan/stage-parts.js';
 import { cutIntoArrays, type JobArray } from './arrays.js';
 import type { Scheduler } from './scheduler.js';
 import { jobName, slurmScripts, SUBMITTER } from './slurm-scripts.js';
@@ -30,8 +30,8 @@ function cureFor(complaint: string): string {
   return key ? `\nCheck "${key}" in the cluster profile, and plan the run again.` : '';
 }
 
-async function slurm(command: string, args: string[], timeoutSeconds = TIMEOUT_SECONDS): Promise<string> {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN_VARIABLE.test(name)));
+async function slurm(command: string, args: string[], timeoutSeconds = TIMEOUT_SECONDS, hiddenVariables: string[] = []): Promise<string> {
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN_VARIABLE.test(name) && !hiddenVariables.includes(name)));
   const result = await execa(command, args, { env, extendEnv: false, stdin: 'ignore', reject: false, timeout: timeoutSeconds * 1000 });
   if (result.code === 'ENOENT') throw new RunError(`${command} is not on PATH; use a login node of the cluster, or plan with --scheduler local`);
   if (result.timedOut) throw new RunError(`${command} did not answer within ${timeoutSeconds} s`);
@@ -39,11 +39,11 @@ async function slurm(command: string, args: string[], timeoutSeconds = TIMEOUT_S
   return result.stdout;
 }
 
-async function submitArray(run: RunFolder, stage: Stage, { tasks, atOnce }: JobArray, after: string[], submission: Submission): Promise<string> {
+async function submitArray(run: RunFolder, { plan, stage, script }: StagePart, { tasks, atOnce }: JobArray, after: string[], submission: Submission): Promise<string> {
   const folder = join(submission.path, `${stage.name}-${tasks[0]}`);
   mkdirSync(folder);
   writeFileSync(`${folder}.tasks`, `${tasks.join('\n')}\n`);
-  const answer = await slurm('sbatch', [
+  const args = [
     '--parsable',
     `--job-name=${jobName(run.plan, stage.name)}`,
     `--array=0-${tasks.length - 1}${tasks.length > atOnce ? `%${atOnce}` : ''}`,
@@ -52,9 +52,11 @@ async function submitArray(run: RunFolder, stage: Stage, { tasks, atOnce }: JobA
     ...(folder.includes('\\') ? [] : [`--output=${folder.replaceAll('%', '%%')}/slurm-%A_%a.out`]),
     // afterok would wait for ever after a failure. Each task checks the records that it needs instead.
     ...(after.length > 0 ? [`--dependency=afterany:${after.join(':')}`] : []),
-    run.script(stage),
+    run.file(script),
     `${folder}.tasks`,
-  ]);
+  ];
+  // The variable would override the script, and send every node type's tasks to one partition.
+  const answer = await slurm('sbatch', args, TIMEOUT_SECONDS, stage.nodeTypes && plan.cluster.queue ? ['SBATCH_PARTITION'] : []);
   // Sites wrap sbatch with banners, and a federation adds ";cluster".
   const id = [...answer.matchAll(/^(?:Submitted batch job )?(\d+)(?:;\S+)?\s*$/gm)].at(-1)?.[1];
   if (!id) throw new RunError(`sbatch gave no job ID for stage "${stage.name}"; it printed: ${answer}`);
@@ -80,10 +82,13 @@ export const slurmScheduler: Scheduler = {
     try {
       for (const { stage, tasks } of pending) {
         const ids: string[] = [];
-        for (const array of cutIntoArrays(tasks, size, Math.max(1, Math.floor(run.plan.cluster.cores / stage.cores)))) {
-          if (submission.cancelled) return;
-          const after = array.follows === undefined ? (jobs.get(stage.needs?.stage) ?? []) : [ids[array.follows]!];
-          ids.push(await submitArray(run, stage, array, after, submission));
+        for (const part of partsOf(run.plan, stage)) {
+          const first = ids.length;
+          for (const array of cutIntoArrays(tasks.filter(part.holds), size, Math.max(1, Math.floor(part.plan.cluster.cores / stage.cores)))) {
+            if (submission.cancelled) return;
+            const after = array.follows === undefined ? (jobs.get(stage.needs?.stage) ?? []) : [ids[first + array.follows]!];
+            ids.push(await submitArray(run, part, array, after, submission));
+          }
         }
         jobs.set(stage.name, ids);
       }

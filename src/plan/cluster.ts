@@ -108,7 +108,7 @@ export function clusterOfType(cluster: Cluster, type: NodeType): Cluster {
   return { ...cluster, queue: undefined, maxWalltimeSeconds: undefined, ...nodesSchema.parse(type), nodeTypes: undefined };
 }
 
-interface Overrides {
+export interface Overrides {
   scheduler?: SchedulerName;
   cores?: number;
   /** The only node type to search on. */

@@ -22,7 +22,7 @@ const count = parsed(
   'a whole number above 0',
 );
 const amount = parsed(decimal, 'a number, 0 or more');
-const factor = parsed(text => positive(decimal(text)), 'a number above 0');
+const factor = parsed(text => (decimal(text) === Infinity ? undefined : positive(decimal(text))), 'a number above 0');
 const bytes = parsed(text => positive(parseBytes(text)), 'a size with its unit, such as 128G');
 const seconds = parsed(text => positive(parseSeconds(text)), 'a time such as 24:00:00, 1-00:00:00 or 90m');
 const bandwidth = parsed(text => positive(parseBandwidth(text)), 'a rate such as 10Gb/s or 1.2GB/s');

@@ -57,6 +57,12 @@ const candidateSchema = z.object({
 });
 export type Candidate = z.infer<typeof candidateSchema>;
 
+/** The best plan on one node type, or on several at once. */
+const nodeTypeCandidateSchema = candidateSchema.extend({ nodeTypes: z.array(z.string()), cores: z.number(), chosen: z.boolean() });
+
+/** What a plan has one node type search. */
+const nodeTypeShareSchema = z.object({ name: z.string(), speed: z.number(), cores: z.number(), querySegments: z.number(), queryLetters: z.number() });
+
 const stageSchema = z.object({
   /** Names the stage's script and its folders of records, logs and outputs. */
   name: z.string().regex(/^[a-z][a-z0-9-]*$/),
@@ -75,6 +81,8 @@ const stageSchema = z.object({
   cores: z.number().int().positive(),
   memoryBytes: z.number(),
   walltimeSeconds: z.number(),
+  /** Where the tasks run, and what they ask for there. The types take `count` consecutive tasks each, in turn, until none is left. */
+  nodeTypes: z.array(z.object({ name: z.string(), count: z.number().int().positive(), coresAtOnce: z.number(), memoryBytes: z.number(), walltimeSeconds: z.number() })).optional(),
 });
 export type Stage = z.infer<typeof stageSchema>;
 
@@ -101,6 +109,9 @@ export const planSchema = z.object({
   basis: basisSchema,
   /** The best plan of each strategy that the command allows. */
   candidates: z.array(candidateSchema),
+  /** The node types that search, in the order of their query segments, and the plans that were compared. */
+  nodeTypes: z.array(nodeTypeShareSchema).optional(),
+  nodeTypeCandidates: z.array(nodeTypeCandidateSchema).optional(),
   reason: z.string(),
   notes: z.array(z.string()),
   /** In order; the last one writes the output. */

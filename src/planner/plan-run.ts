@@ -3,15 +3,15 @@ import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
 import { writeScripts } from '../launch/write-scripts.js';
-import { type Cluster, resolveCluster } from '../plan/cluster.js';
-import type { Profile, SchedulerName } from '../plan/profile-schema.js';
+import type { SchedulerName } from '../plan/profile-schema.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { type Plan, PLAN_FORMAT_VERSION, type Stage } from '../plan/schema.js';
-import { counted, describeBytes } from '../words.js';
 import { workloadFor } from '../workloads/registry.js';
 import type { SplitOptions } from '../workloads/workload.js';
 import { Draft } from './draft.js';
 import { environmentAfter } from './environment.js';
+import { withOneVersion } from './node-tools.js';
+import { clusterFor, onReferenceType, refuseTooManyThreads } from './run-cluster.js';
 
 export interface PlanOptions extends SplitOptions {
   /** The tool and its arguments. */
@@ -22,6 +22,8 @@ export interface PlanOptions extends SplitOptions {
   /** Overrides the profile's. Without either, Slurm. */
   scheduler?: SchedulerName;
   cores?: number;
+  /** The only one of the profile's node types to search on. */
+  nodeType?: string;
   /** Discards an earlier run's results in `dir`. */
   force?: boolean;
 }
@@ -38,25 +40,17 @@ function refuseBadCounts({ cores, querySegments, dbSegments, threads }: PlanOpti
   }
 }
 
-async function clusterFor(options: PlanOptions, notes: string[]): Promise<Cluster> {
-  const profile: Profile = options.cluster ? await (await import('../plan/profile.js')).readProfile(options.cluster) : { scheduler: options.scheduler ?? 'slurm' };
-  const cluster = resolveCluster(profile, options);
-  const mostThreads = Math.min(cluster.cores, cluster.coresPerNode);
-  if ((options.threads ?? 1) > mostThreads) throw new InputError(`--threads ${options.threads}: a task can have at most ${counted(mostThreads, 'core')} here`);
-  if (cluster.scheduler !== 'local' && !(profile.coresPerNode && profile.memoryPerNode && (profile.nodes ?? options.cores))) {
-    const node = `${counted(cluster.coresPerNode, 'core')} and ${describeBytes(cluster.memoryPerNodeBytes)}`;
-    notes.push(`The plan assumes ${counted(cluster.cores, 'core')} in all, on nodes of ${node}. Give nodes, coresPerNode and memoryPerNode in a --cluster profile.`);
-  }
-  return cluster;
-}
-
 /** Inspects the inputs, chooses the split, and writes the run folder. Nothing is submitted. */
 export async function planRun(options: PlanOptions, { sampleQueries, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
   const { command, strategy, querySegments, dbSegments, threads, identical } = options;
   const entry = workloadFor(command);
   refuseBadCounts(options);
   const notes: string[] = [];
-  const cluster = await clusterFor(options, notes);
+  const workload = await entry.load();
+  let cluster = await clusterFor(options, notes);
+  if (workload.versionArguments) cluster = await withOneVersion(cluster, [command[0]!, ...workload.versionArguments], notes);
+  if (sampleQueries) cluster = onReferenceType(cluster);
+  refuseTooManyThreads(cluster, threads);
   const workingDirectory = process.cwd();
   const environment = await environmentAfter(cluster.setup, workingDirectory, notes);
 
@@ -66,7 +60,7 @@ export async function planRun(options: PlanOptions, { sampleQueries, firstStages
   try {
     const { runFolder, folder: draftFolder } = draft;
     const split = { strategy, querySegments, dbSegments, threads, identical };
-    const work = await (await entry.load()).plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sampleQueries });
+    const work = await workload.plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sampleQueries });
     const plan: Plan = {
       formatVersion: PLAN_FORMAT_VERSION,
       hpcgenVersion,

@@ -38,6 +38,8 @@ export interface TaskContext {
 
 /** Turns one tool's commands into stages, and knows nothing of how they are run. */
 export interface Workload {
+  /** They make the tool print its version, which the planner compares between node types. */
+  versionArguments?: string[];
   plan: (request: PlanRequest) => Promise<WorkloadPlan>;
   /** Does the part of a task that is written in TypeScript. A stage's body gets here through `RUN_TASK`. */
   runTask: (context: TaskContext) => Promise<void>;

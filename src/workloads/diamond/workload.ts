@@ -2,6 +2,7 @@ import type { Workload } from '../workload.js';
 import { settingsSchema } from './settings.js';
 
 export const diamond: Workload = {
+  versionArguments: ['version'],
   plan: async request => (await import('./plan.js')).planDiamond(request),
 
   async runTask(context) {

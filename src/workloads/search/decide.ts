@@ -1,7 +1,9 @@
-import { choose, type Constraints, evaluate } from '../../model/choose.js';
+import { type Choice, choose, type Constraints, evaluate } from '../../model/choose.js';
+import { compareNodeTypes } from '../../model/compare-types.js';
 import { rangeAround } from '../../model/predict.js';
 import type { Problem, Segmentation } from '../../model/problem.js';
 import { walltimeMargin } from '../../model/resources.js';
+import { evaluateSpan, type PredictedPart, segmentShares, sumOf } from '../../model/span.js';
 import { queryShares } from '../../model/taper.js';
 import type { Shares } from '../../partition/balance.js';
 import { calibrationSchema } from '../../plan/calibration.js';
@@ -13,9 +15,15 @@ export interface Decision {
   choice: Candidate;
   segments: QuerySegment[];
   largestQueryLetters: number;
+  /** What each node type searches, if the cluster lists any. */
+  parts?: PredictedPart[];
   /** The model's part of the plan. */
-  summary: Pick<Plan, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'predictedSeconds' | 'basis' | 'candidates' | 'reason'>;
+  summary: Pick<Plan, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'predictedSeconds' | 'basis' | 'candidates' | 'reason' | 'nodeTypes' | 'nodeTypeCandidates'>;
 }
+
+type Cut = (shares: Shares) => QuerySegment[];
+const searchedLetters = (segments: QuerySegment[]): number[] => segments.map(({ searched }) => lettersIn(searched));
+const largestOf = (letters: number[]): number => letters.reduce((most, count) => Math.max(most, count), 0);
 
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits, costs } = problem;
@@ -32,27 +40,20 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
 }
 
 /** Lets the model see the segments that a split would really get. It asks about the same ones many times. */
-function withRealCuts(problem: Problem, cut: (shares: Shares) => QuerySegment[]): Problem {
+function withRealCuts(problem: Problem, cut: Cut): Problem {
   const known = new Map<string, number[]>();
   const segmentLetters = (split: Segmentation): number[] => {
     const key = `${split.querySegments} ${split.taperWidth}`;
-    if (!known.has(key)) known.set(key, cut(queryShares(split)).map(({ searched }) => lettersIn(searched)));
+    if (!known.has(key)) known.set(key, searchedLetters(cut(queryShares(split))));
     return known.get(key)!;
   };
   return { ...problem, segmentLetters };
 }
 
-/** Chooses a split from the sizes, cuts the queries, and predicts again from the segments as they really fell. */
-export function decide(sizes: Problem, cluster: Cluster, constraints: Constraints, cut: (shares: Shares) => QuerySegment[]): Decision {
-  const problem = withRealCuts(sizes, cut);
-  const { winner, candidates, reason } = choose(problem, cluster, constraints);
-  const segments = cut(queryShares(winner));
-  const segmentLetters = segments.map(({ searched }) => lettersIn(searched));
-  const largestQueryLetters = segmentLetters.reduce((most, letters) => Math.max(most, letters), 0);
-  // Segments that share a batch search more letters, between them, than the file holds.
-  const queryLetters = Math.max(problem.queryLetters, segmentLetters.reduce((sum, letters) => sum + letters, 0));
-  const choice = evaluate({ ...problem, queryLetters }, cluster, winner, largestQueryLetters);
+/** `choice` is the winner as predicted from its real segments. */
+function decisionFor(problem: Problem, { winner, candidates, reason }: Choice, choice: Candidate, segments: QuerySegment[]): Decision {
   const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
+  const segmentLetters = searchedLetters(segments);
   const summary = {
     strategy,
     querySegments,
@@ -63,5 +64,32 @@ export function decide(sizes: Problem, cluster: Cluster, constraints: Constraint
     candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
     reason,
   };
-  return { choice, segments, largestQueryLetters, summary };
+  return { choice, segments, largestQueryLetters: largestOf(segmentLetters), summary };
+}
+
+function decideAmongTypes(problem: Problem, cluster: Cluster, constraints: Constraints, cut: Cut): Decision {
+  const { winner, options } = compareNodeTypes(problem, cluster, constraints, shares => searchedLetters(cut(shares)));
+  const segments = cut(winner.parts.length > 1 ? segmentShares(winner.parts) : queryShares(winner.candidate));
+  const { parts, candidate: choice } = evaluateSpan(problem, cluster, winner.parts, searchedLetters(segments));
+  const decision = decisionFor(problem, { ...winner, winner: winner.candidate }, choice, segments);
+  const nodeTypes = parts.map(({ type, split, queryLetters }) => ({ name: type.name, speed: type.speed, cores: type.cluster.cores, querySegments: split.querySegments, queryLetters }));
+  const nodeTypeCandidates = options.map(option => ({
+    nodeTypes: option.parts.map(({ type }) => type.name),
+    cores: sumOf(option.parts, ({ type }) => type.cluster.cores),
+    chosen: option === winner,
+    ...(option === winner ? choice : option.candidate),
+  }));
+  return { ...decision, parts, summary: { ...decision.summary, nodeTypes, nodeTypeCandidates } };
+}
+
+/** Chooses a split from the sizes, cuts the queries, and predicts again from the segments as they really fell. */
+export function decide(sizes: Problem, cluster: Cluster, constraints: Constraints, cut: Cut): Decision {
+  const problem = withRealCuts(sizes, cut);
+  if (cluster.nodeTypes) return decideAmongTypes(problem, cluster, constraints, cut);
+  const chosen = choose(problem, cluster, constraints);
+  const segments = cut(queryShares(chosen.winner));
+  const segmentLetters = searchedLetters(segments);
+  // Segments that share a batch search more letters, between them, than the file holds.
+  const queryLetters = Math.max(problem.queryLetters, sumOf(segmentLetters, letters => letters));
+  return decisionFor(problem, chosen, evaluate({ ...problem, queryLetters }, cluster, chosen.winner, largestOf(segmentLetters)), segments);
 }

@@ -2,9 +2,10 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { installedPath } from '../../installation.js';
 import type { MergeCounts } from '../../merge/hit-list.js';
-import { predict } from '../../model/predict.js';
+import { type Prediction, predict } from '../../model/predict.js';
 import type { Problem } from '../../model/problem.js';
 import { resourcesFor } from '../../model/resources.js';
+import type { Cluster } from '../../plan/cluster.js';
 import type { Plan, Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { neededOutputs } from '../output.js';
@@ -27,8 +28,23 @@ export interface SearchStages {
   mergeBody?: string;
 }
 
+function searchResources({ costs, dbBytes }: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'nodeTypes'> {
+  const sharedBytes = costs.mapsDatabase ? dbBytes / choice.dbSegments : 0;
+  const on = (nodes: Cluster, { taskSeconds, privateBytes }: Prediction, ioSeconds: number): ReturnType<typeof resourcesFor> =>
+    resourcesFor({ seconds: taskSeconds + ioSeconds, calibrated: costs.calibrated, privateBytes, sharedBytes, cores: choice.threads }, nodes);
+  if (!parts) return on(cluster, whole, whole.seconds.io);
+
+  const nodeTypes = parts.map(({ type, split, prediction }) => {
+    const { memoryBytes, walltimeSeconds } = on(type.cluster, prediction, choice.predictedSeconds.io);
+    return { name: type.name, count: split.querySegments, coresAtOnce: type.cluster.cores, memoryBytes, walltimeSeconds };
+  });
+  const most = (key: 'memoryBytes' | 'walltimeSeconds'): number => Math.max(...nodeTypes.map(type => type[key]));
+  return { cores: choice.threads, memoryBytes: most('memoryBytes'), walltimeSeconds: most('walltimeSeconds'), nodeTypes };
+}
+
 /** The stages of any search: format, search, merge each query segment's hits, join the query segments. */
-export function searchStages({ problem, decision: { choice, largestQueryLetters }, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
+export function searchStages({ problem, decision, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
+  const { choice, largestQueryLetters } = decision;
   const { querySegments, dbSegments, threads } = choice;
   const prediction = predict(problem, cluster, choice, largestQueryLetters);
   const searchSeconds = prediction.taskSeconds * threads * dbSegments;
@@ -40,16 +56,7 @@ export function searchStages({ problem, decision: { choice, largestQueryLetters 
     body: searchBody,
     outputs: ['hits'],
     needs: format && { stage: format.name, tasks: 'all' },
-    ...resourcesFor(
-      {
-        seconds: prediction.taskSeconds + prediction.seconds.io,
-        calibrated: problem.costs.calibrated,
-        privateBytes: prediction.privateBytes,
-        sharedBytes: problem.costs.mapsDatabase ? problem.dbBytes / dbSegments : 0,
-        cores: threads,
-      },
-      cluster,
-    ),
+    ...searchResources(problem, decision, prediction, cluster),
   };
   const merge: Stage | undefined = mergeBody === undefined ? undefined : {
     name: 'merge',
