@@ -93,10 +93,11 @@ install_modules() {
 
 demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd tabix time)
+slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" slurm-wlm munge libnss-wrapper shellcheck python3-biopython git chromium ;;
-  bench) install_packages "${searches[@]}" metastudent-data seqkit ;;
+  test) install_packages "${searches[@]}" "${slurm[@]}" shellcheck python3-biopython git chromium ;;
+  bench) install_packages "${searches[@]}" metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
 install_modules

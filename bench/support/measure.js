@@ -5,12 +5,16 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { execa } from 'execa';
 
-const { values: flags } = parseArgs({ options: { tenth: { type: 'boolean' }, cpu: { type: 'boolean' } } });
+const { values: flags } = parseArgs({ options: { tenth: { type: 'boolean' }, cpu: { type: 'boolean' }, rounds: { type: 'string', default: '3' }, only: { type: 'string' } } });
 
 /** --tenth is for tuning. Start-up then outweighs the work, so speed is printed but not judged. */
 export const scale = flags.tenth ? 0.1 : 1;
 /** --cpu judges speed by CPU time, which other work on the machine disturbs less. */
 const clock = flags.cpu ? 'cpu' : 'wall';
+
+export const rounds = Number(flags.rounds);
+/** --only names the workloads to run, with commas between. */
+export const isWanted = name => flags.only?.split(',').includes(name) ?? true;
 
 export const HPCGEN = [process.execPath, fileURLToPath(new URL('../../bin/hpcgen.js', import.meta.url))];
 
@@ -36,6 +40,17 @@ export async function measure(label, command) {
   console.log(`  ${label.padEnd(54)}${wall.toFixed(2).padStart(7)} s wall${figures.cpu.toFixed(2).padStart(8)} s CPU${figures.megabytes.toFixed(0).padStart(6)} MB`);
   return figures;
 }
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[Math.floor(sorted.length / 2)] + sorted[Math.ceil(sorted.length / 2) - 1]) / 2;
+}
+
+export const mean = values => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const percent = share => `${(100 * share).toFixed(1)}%`;
+
+/** Runs a command in the working folder, untimed. */
+export const prepare = ([program, ...args]) => execa(program, args, { cwd: folder, stdin: 'ignore' });
 
 export function expect(met, target) {
   console.log(`${met ? 'met   ' : 'MISSED'} ${target}`);

@@ -34,6 +34,9 @@ export function seededRandom(seed) {
 const AMINO_ACIDS = 'ACDEFGHIKLMNPQRSTVWY';
 const CODONS = 'GCT TGC GAT GAA TTC GGA CAC ATC AAG CTG ATG AAC CCA CAG CGT TCT ACC GTG TGG TAC'.split(' ');
 
+/** DNA that codes for a protein. A letter without a codon of its own becomes NNN. */
+export const backTranslate = protein => [...protein].map(letter => CODONS[AMINO_ACIDS.indexOf(letter)] ?? 'NNN').join('');
+
 /**
  * Small families of related genes, as proteins and as DNA, that give every program hits of many kinds: several HSPs
  * a subject, both strands, frame shifts, exact ties far apart, duplicate IDs, and queries without a hit.
@@ -45,7 +48,7 @@ export function geneFamilies({ seed = 1, families = 8, members = 7 } = {}) {
   const mutate = (sequence, rate) => sequence.replace(/./g, letter => (random() >= rate ? letter : pick([protein(1), protein(1), protein(1), protein(2), ''])));
   const reverseComplement = dna => [...dna].reverse().map(base => ({ A: 'T', C: 'G', G: 'C', T: 'A' })[base]).join('');
   const encode = (sequence, index) => {
-    const dna = [...sequence].map(letter => CODONS[AMINO_ACIDS.indexOf(letter)]).join('');
+    const dna = backTranslate(sequence);
     const shifted = index % 4 === 1 ? dna.slice(0, 100) + dna.slice(101) : dna;
     return index % 3 === 2 ? reverseComplement(shifted) : shifted;
   };
