@@ -119,7 +119,7 @@ export function analyseRun(plan: Plan, history: History): RunAnalysis {
     imbalance: slots > 0 ? imbalanceOf(busySeconds) : null,
     notSearchingFraction: slots > 0 ? Math.max(0, 1 - sum(busySeconds) / (slots * actualSeconds.total)) : null,
     slots,
-    plannedSlots: Math.max(1, Math.min(querySegments * dbSegments, Math.floor(plan.cluster.cores / threads))),
+    plannedSlots: Math.max(1, Math.min(querySegments * dbSegments, Math.floor((plan.nodeTypes?.reduce((sum, { cores }) => sum + cores, 0) ?? plan.cluster.cores) / threads))),
     coreHours: coreSeconds(attempts) / 3600,
     cpuEfficiency: search?.cpuEfficiency ?? null,
     memoryEfficiency: search?.memoryEfficiency ?? null,

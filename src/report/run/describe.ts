@@ -32,9 +32,9 @@ const METHOD = [
 
 const orAbsent = (value: number | null, describe: (value: number) => string): string => (value === null ? ABSENT : describe(value));
 
-function findingsOf(run: RunAnalysis, { cluster }: Plan): string[] {
+function findingsOf(run: RunAnalysis, { cluster, nodeTypes }: Plan): string[] {
   const tasks = `${grouped(sum(run.stages.map(({ done }) => done)))} of ${counted(sum(run.stages.map(stage => stage.tasks)), 'task')}`;
-  const where = `${cluster.scheduler}${cluster.queue ? `, queue ${cluster.queue}` : ''}`;
+  const where = `${cluster.scheduler}${nodeTypes ? `, on ${nodeTypes.map(({ name }) => name).join(' + ')}` : cluster.queue ? `, queue ${cluster.queue}` : ''}`;
   const planned = `The plan: ${run.strategy} segmentation (queries x database: ${describeSplit(run)}) on up to ${counted(cluster.cores, 'core')} (${where}).`;
   if (run.timeline.length === 0) return [planned, 'No task has started.'];
   const error = run.predictionError;
