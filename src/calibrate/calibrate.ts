@@ -9,7 +9,7 @@ import type { RunFolder } from '../plan/run-folder.js';
 import { type PlanOptions, planRun } from '../planner/plan-run.js';
 import { QUERY_COPY } from '../workloads/search/queries.js';
 import type { Measurements } from './measurements.js';
-import { preparationOf, Sampler } from './sampler.js';
+import { Sampler } from './sampler.js';
 import { measuredBytesPerSecond, STORAGE_STAGE } from './storage-stage.js';
 import { runTrial } from './trial.js';
 
@@ -26,24 +26,27 @@ export interface CalibrationOptions extends Pick<PlanOptions, 'command' | 'clust
 
 /**
  * Each round is sized by what the ones before it showed. Few queries and then many, against as much of the database
- * as there is time for, separate the costs of starting and of reading the database from that of searching.
- * The same queries against less of it show what every database segment repeats. Fresh queries use up the rest.
+ * as there is time for, separate the cost of reading the database from that of searching. The same queries against less
+ * of it show what every database segment repeats, and on threads, what threads cannot share. Fresh queries use up the rest.
  */
 async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
   let left = budget;
-  const time = async (samples: string[], dbSegments: number): Promise<void> => {
-    left -= ROUND_SECONDS + (await sampler.time(samples, dbSegments));
+  const time = async (samples: string[], dbSegments: number, threads?: number): Promise<void> => {
+    left -= ROUND_SECONDS + (await sampler.time(samples, dbSegments, threads));
   };
-  await time(sampler.draw(PILOT_LETTERS), sampler.dbSegmentsFor(PILOT_LETTERS, 0.05 * budget));
+  // Alone, since it formats a FASTA database for the others. It searches almost nothing, which leaves the cost of starting.
+  await time(sampler.draw(1, 1), sampler.mostDbSegments);
+  await time(sampler.draw(PILOT_LETTERS), sampler.dbSegmentsFor(PILOT_LETTERS, 0.04 * budget));
 
-  const segments = sampler.dbSegmentsFor(BATCH_LETTERS, 0.25 * budget);
-  await time(sampler.draw(sampler.lettersFor(segments, 0.07 * budget, BATCH_LETTERS / 2)), segments);
-  const letters = sampler.lettersFor(segments, 0.22 * budget, 100 * BATCH_LETTERS);
+  const segments = sampler.dbSegmentsFor(BATCH_LETTERS, 0.2 * budget);
+  await time(sampler.draw(sampler.lettersFor(segments, 0.05 * budget, BATCH_LETTERS / 2)), segments);
+  const letters = sampler.lettersFor(segments, 0.2 * budget, 100 * BATCH_LETTERS);
   const samples = sampler.draw(letters);
   await time(samples, segments);
-  for (const finer of [4, 16].map(factor => factor * segments)) {
+  for (const finer of [2, 16].map(factor => factor * segments)) {
     if (finer <= sampler.mostDbSegments && sampler.estimate(letters, finer) < left) await time(samples, finer);
   }
+  if (sampler.lanes > 1 && sampler.costs.serialFraction < 1) await time(samples.slice(0, 1), segments, sampler.lanes);
   if (left > 0.1 * budget) await time(sampler.draw(sampler.lettersFor(segments, left - ROUND_SECONDS)), segments);
 }
 
@@ -56,13 +59,13 @@ export async function calibrate({ seconds, ...options }: CalibrationOptions, con
   try {
     whole = (await planRun({ ...options, dir: join(dir, 'whole') }, { firstStages: [STORAGE_STAGE] })).run;
     if (!existsSync(whole.file(QUERY_COPY))) throw new InputError('this command must read its own query files, so it cannot be calibrated on a sample of them');
-    const wait = await runTrial(whole, [{ stage: STORAGE_STAGE, tasks: [0] }, ...preparationOf(whole)], control);
+    const wait = await runTrial(whole, [{ stage: STORAGE_STAGE, tasks: [0] }], control);
     sampler = new Sampler(whole, { ...options, dir }, control);
     await timeSamples(sampler, seconds);
     return {
       tool: whole.plan.basis.tool,
       constants: calibrationSchema.parse(sampler.costs),
-      tasks: sampler.observations.length,
+      tasks: sampler.observations,
       // Longer waits were for a free node, which no constant can predict.
       dispatchSeconds: Math.min(wait, ...sampler.waits),
       storageBytesPerSecond: measuredBytesPerSecond(whole),

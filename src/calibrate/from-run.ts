@@ -16,7 +16,7 @@ export function calibrateFromRun(run: RunFolder): Measurements {
   return {
     tool: basis.tool,
     constants: fitCosts(observations, basis.constants, basis.sizes.dbLetters / dbSegments),
-    tasks: observations.length,
+    tasks: observations,
     mergeSeconds: merges.length > 0 ? mergeSeconds() : undefined,
   };
 }

@@ -1,11 +1,12 @@
+import type { Observation } from '../model/fit.js';
 import type { Calibration } from '../plan/calibration.js';
 
 /** What a calibration found. */
 export interface Measurements {
   tool: string;
   constants: Calibration;
-  /** How many tasks were timed. */
-  tasks: number;
+  /** The tasks that were timed. */
+  tasks: Observation[];
   dispatchSeconds?: number;
   mergeSeconds?: number;
   storageBytesPerSecond?: number;

@@ -16,7 +16,7 @@ const MOST_LANES = 4;
 const MOST_DB_SEGMENTS = 1024;
 const LEAST_QUERY_LETTERS = 100;
 
-export const preparationOf = ({ plan }: RunFolder): PendingStage[] =>
+const preparationOf = ({ plan }: RunFolder): PendingStage[] =>
   plan.stages.filter(({ role }) => role === 'prepare').map(stage => ({ stage, tasks: Array.from({ length: stage.tasks }, (_, task) => task) }));
 
 /** Times samples of the queries against parts of the database. Each is a real task of a real plan, so nothing is left out of its time. */
@@ -27,9 +27,9 @@ export class Sampler {
   /** The best estimate so far. */
   costs: TaskCosts;
   readonly mostDbSegments: number;
+  readonly lanes: number;
   readonly runs: RunFolder[] = [];
   readonly #basis: Basis;
-  readonly #lanes: number;
   readonly #pool: QueryPool;
   #names = 0;
 
@@ -41,7 +41,7 @@ export class Sampler {
     const { basis, cluster, candidates } = whole.plan;
     this.#basis = basis;
     this.costs = basis.constants;
-    this.#lanes = Math.min(MOST_LANES, cluster.cores);
+    this.lanes = Math.min(MOST_LANES, ...[cluster, ...(cluster.nodeTypes ?? [])].flatMap(({ cores, coresPerNode }) => [cores, coresPerNode]));
     this.#pool = new QueryPool(whole.file(QUERY_COPY), basis.sizes);
     this.mostDbSegments = candidates.some(({ dbSegments }) => dbSegments > 1) ? Math.min(MOST_DB_SEGMENTS, basis.sizes.dbUnits) : 1;
   }
@@ -64,8 +64,8 @@ export class Sampler {
   }
 
   /** A fresh sample of queries for each lane. */
-  draw(letters: number): string[] {
-    return Array.from({ length: this.#lanes }, () => {
+  draw(letters: number, lanes = this.lanes): string[] {
+    return Array.from({ length: lanes }, () => {
       const path = join(this.options.dir, `sample-${this.#names++}.fa`);
       this.#pool.writeSample(path, letters);
       return path;
@@ -73,15 +73,17 @@ export class Sampler {
   }
 
   /** Searches each sample against one segment, and fits the constants anew. Returns the longest task's time. */
-  async time(samples: string[], dbSegments: number): Promise<number> {
-    const planned = samples.map(async sampleQueries => {
+  async time(samples: string[], dbSegments: number, threads = 1): Promise<number> {
+    const segmentOf = (lane: number): number => Math.floor(((lane + 0.5) * dbSegments) / this.lanes);
+    const planned = samples.map(async (queries, lane) => {
       const dir = join(this.options.dir, `trial-${this.#names++}`);
-      return (await planRun({ ...this.options, dir, querySegments: 1, dbSegments, threads: 1 }, { sampleQueries })).run;
+      const sample = { queries, wholeQueryLetters: this.#basis.sizes.queryLetters, dbSegment: segmentOf(lane) };
+      return (await planRun({ ...this.options, dir, querySegments: 1, dbSegments, threads }, { sample })).run;
     });
     const runs = await settled(planned);
     this.runs.push(...runs);
     const trials = runs.map((run, lane) => {
-      const search = { stage: run.stage('search'), tasks: [Math.floor(((lane + 0.5) * run.plan.dbSegments) / runs.length)] };
+      const search = { stage: run.stage('search'), tasks: [segmentOf(lane)] };
       return runTrial(run, [...preparationOf(run), search], this.control);
     });
     this.waits.push(...(await settled(trials)));

@@ -39,7 +39,7 @@ export const calibrate = defineCommand({
     const { saveMeasurements, withMeasurements } = await import('../calibrate/save.js');
     if (cluster) await saveMeasurements(cluster, measurements);
     process.stdout.write(args.json ? `${JSON.stringify(measurements, undefined, 2)}\n` : withMeasurements(cluster ? '' : `scheduler: ${scheduler}\n`, measurements));
-    const outcome = `Fitted ${measurements.tool} to ${counted(measurements.tasks, 'task')}; expect predictions within ${Math.round(100 * measurements.constants.uncertainty)}%.`;
+    const outcome = `Fitted ${measurements.tool} to ${counted(measurements.tasks.length, 'task')}; expect predictions within ${Math.round(100 * measurements.constants.uncertainty)}%.`;
     console.error(`${outcome} ${cluster ? `Saved in ${cluster}.` : 'Save this as a profile, and give it with --cluster.'}`);
     return 0;
   },

@@ -9,12 +9,13 @@ export interface Observation extends TaskSize {
 /** How strongly the earlier constants hold, against one observation. They decide only what the observations cannot. */
 const PRIOR_WEIGHT = 1e-3;
 const SWEEPS = 3000;
-/** Tasks shorter than this count for less: real runs are made of long ones. */
-const FULL_WEIGHT_SECONDS = 4;
+/** A task this long counts as one observation. Longer ones count for more, as real runs are made of them. */
+const UNIT_WEIGHT_SECONDS = 4;
+const MOST_WEIGHT = 3;
 /** No calibration can rule out that the machine, or the rest of the queries, differs by this much. */
 const LEAST_UNCERTAINTY = 0.1;
 
-const weightOf = ({ seconds }: Observation): number => 0.1 + Math.min(1, seconds / FULL_WEIGHT_SECONDS);
+const weightOf = ({ seconds }: Observation): number => 0.1 + Math.min(MOST_WEIGHT, seconds / UNIT_WEIGHT_SECONDS);
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** The earlier constants, scaled as a whole to the speed that was seen. */
@@ -57,8 +58,22 @@ function fillingCandidates(observations: Observation[], prior: TaskCosts): numbe
   return candidates;
 }
 
+/** Amdahl's law, from tasks that repeat a single-threaded one. One timing is noisy, so the earlier value counts as another. */
+function fitSerialFraction(threaded: Observation[], single: Observation[], costs: TaskCosts): number {
+  const fractions = threaded.flatMap(task => {
+    const twin = single.find(other => other.queryLetters === task.queryLetters && other.dbLetters === task.dbLetters);
+    if (!twin) return [];
+    const unshared = taskSeconds({ ...task, threads: Infinity }, { ...costs, serialFraction: 0 });
+    const share = (task.seconds - unshared) / (twin.seconds - unshared);
+    return twin.seconds > 2 * unshared ? Math.min(1, Math.max(0, (share * task.threads - 1) / (task.threads - 1))) : [];
+  });
+  return (costs.serialFraction + sum(fractions)) / (1 + fractions.length);
+}
+
 /** Fits a tool's constants to timed tasks. `dbLetters` is the whole database's, which the tasks may have seen only part of. */
-export function fitCosts(observations: Observation[], earlier: TaskCosts, dbLetters: number): Calibration {
+export function fitCosts(tasks: Observation[], earlier: TaskCosts, dbLetters: number): Calibration {
+  const single = tasks.filter(({ threads }) => threads === 1);
+  const observations = single.length > 0 ? single : tasks;
   const prior = rescaled(observations, earlier);
   const fits = fillingCandidates(observations, prior).map(fillingLetters => fitLinear(observations, { ...prior, fillingLetters }));
   const { costs } = fits.reduce((best, fit) => (fit.loss < best.loss ? fit : best));
@@ -71,6 +86,7 @@ export function fitCosts(observations: Observation[], earlier: TaskCosts, dbLett
   const unseenDoublings = Math.log2(dbLetters / Math.max(...observations.map(task => task.dbLetters)));
   return {
     ...calibrationSchema.parse(costs),
+    serialFraction: fitSerialFraction(tasks.filter(({ threads }) => threads > 1), single, costs),
     costSpread: Math.sqrt(mean(spreads, earlier.costSpread ** 2, 2)),
     uncertainty: LEAST_UNCERTAINTY + 2 * Math.sqrt(mean(squares, 0, 0)) + 0.03 * unseenDoublings,
   };

@@ -17,6 +17,6 @@ export function clustersOf(cluster: Cluster): TypedCluster[] {
 /** The problem on cores of another speed. Starting, reading from storage and merging take as long as before. */
 export function onNodeType(problem: Problem, speed: number): Problem {
   const costs = { ...problem.costs };
-  for (const name of ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter'] as const) costs[name] /= speed;
+  for (const name of ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const) costs[name] /= speed;
   return { ...problem, costs };
 }

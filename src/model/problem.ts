@@ -8,8 +8,6 @@ export interface Costs extends Calibration {
   calibrated: boolean;
   /** The tool reads the database once for each batch of this many query letters. */
   batchLetters: number;
-  /** The share of a task's work that more threads do not speed up. 1 means that the planner uses one thread. */
-  serialFraction: number;
   /** From a slot coming free, or a stage ending, until the next task starts. */
   dispatchSeconds: number;
   /** A merge of d database segments takes mergeSeconds + d · mergeSecondsPerProcessor. */

@@ -12,19 +12,21 @@ export interface TaskSize {
 }
 
 /** The constants in which a task's time is linear. */
-export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', 'secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter'] as const;
+export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', 'secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const;
 export type LinearConstant = (typeof LINEAR_CONSTANTS)[number];
 
 /** How many times a task pays each constant. */
 export function amountsIn({ queryLetters, dbLetters, ranked, threads }: TaskSize, costs: TaskCosts): Record<LinearConstant, number> {
   const share = costs.serialFraction + (1 - costs.serialFraction) / threads;
+  const alignedLetters = (queryLetters * dbLetters) / (dbLetters + costs.fillingLetters);
   return {
     startSeconds: 1,
     segmentStartSeconds: ranked ? 1 : 0,
     secondsPerPair: share * queryLetters * dbLetters,
     secondsPerQueryLetter: share * queryLetters,
     secondsPerDbLetter: share * dbLetters * Math.max(1, queryLetters / costs.batchLetters + 0.5),
-    tracebackSecondsPerLetter: share * queryLetters * Math.min(1, dbLetters / costs.fillingLetters),
+    tracebackSecondsPerLetter: share * alignedLetters,
+    rankSecondsPerLetter: ranked ? alignedLetters : 0,
   };
 }
 

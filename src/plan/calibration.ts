@@ -11,9 +11,13 @@ export const calibrationSchema = z.object({
   secondsPerQueryLetter: z.number(),
   /** To read or index one database letter: paid again for every batch of queries. */
   secondsPerDbLetter: z.number(),
-  /** To align one query letter's hits once they fill the hit list, which takes `fillingLetters` of database. Every segment aligns its own. */
+  /** To align one query letter's hits once they fill the hit list. `fillingLetters` of database half fill it, and every segment aligns its own. */
   tracebackSecondsPerLetter: z.number(),
   fillingLetters: z.number(),
+  /** To rank those hits for a merge, which only a task on a database segment does. */
+  rankSecondsPerLetter: z.number(),
+  /** The share of a task's work that more threads do not speed up. 1 means that the planner uses one thread. */
+  serialFraction: z.number(),
   /** How much the cost of 10,000 query letters varies: the standard deviation over the mean. */
   costSpread: z.number(),
   /** A real run is expected within a factor of 1 + this of the prediction. */

@@ -22,6 +22,7 @@ const count = parsed(
   'a whole number above 0',
 );
 const amount = parsed(decimal, 'a number, 0 or more');
+const share = parsed(text => (decimal(text)! <= 1 ? decimal(text) : undefined), 'a number from 0 to 1');
 const factor = parsed(text => (decimal(text) === Infinity ? undefined : positive(decimal(text))), 'a number above 0');
 const bytes = parsed(text => positive(parseBytes(text)), 'a size with its unit, such as 128G');
 const seconds = parsed(text => positive(parseSeconds(text)), 'a time such as 24:00:00, 1-00:00:00 or 90m');
@@ -49,6 +50,8 @@ const toolConstants = z
       secondsPerDbLetter: amount,
       tracebackSecondsPerLetter: amount,
       fillingLetters: factor,
+      rankSecondsPerLetter: amount,
+      serialFraction: share,
       costSpread: amount,
       uncertainty: amount,
     },

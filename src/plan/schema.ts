@@ -34,7 +34,7 @@ const basisSchema = z.object({
   /** The letters that each query segment searches. */
   segmentLetters: z.array(z.number()),
   tool: z.string(),
-  constants: calibrationSchema.extend({ batchLetters: z.number(), serialFraction: z.number() }),
+  constants: calibrationSchema.extend({ batchLetters: z.number() }),
   calibrated: z.boolean(),
   rangeSeconds: z.tuple([z.number(), z.number()]),
   /** A task asks for this many times its predicted time. */

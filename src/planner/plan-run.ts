@@ -7,7 +7,7 @@ import type { SchedulerName } from '../plan/profile-schema.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { type Plan, PLAN_FORMAT_VERSION, type Stage } from '../plan/schema.js';
 import { workloadFor } from '../workloads/registry.js';
-import type { SplitOptions } from '../workloads/workload.js';
+import type { Sample, SplitOptions } from '../workloads/workload.js';
 import { Draft } from './draft.js';
 import { environmentAfter } from './environment.js';
 import { withOneVersion } from './node-tools.js';
@@ -30,7 +30,7 @@ export interface PlanOptions extends SplitOptions {
 
 /** How a calibration's plan differs from the user's own. */
 export interface Trial {
-  sampleQueries?: string;
+  sample?: Sample;
   firstStages?: Stage[];
 }
 
@@ -41,7 +41,7 @@ function refuseBadCounts({ cores, querySegments, dbSegments, threads }: PlanOpti
 }
 
 /** Inspects the inputs, chooses the split, and writes the run folder. Nothing is submitted. */
-export async function planRun(options: PlanOptions, { sampleQueries, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
+export async function planRun(options: PlanOptions, { sample, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
   const { command, strategy, querySegments, dbSegments, threads, identical } = options;
   const entry = workloadFor(command);
   refuseBadCounts(options);
@@ -49,7 +49,7 @@ export async function planRun(options: PlanOptions, { sampleQueries, firstStages
   const workload = await entry.load();
   let cluster = await clusterFor(options, notes);
   if (workload.versionArguments) cluster = await withOneVersion(cluster, [command[0]!, ...workload.versionArguments], notes);
-  if (sampleQueries) cluster = onReferenceType(cluster);
+  if (sample) cluster = onReferenceType(cluster);
   refuseTooManyThreads(cluster, threads);
   const workingDirectory = process.cwd();
   const environment = await environmentAfter(cluster.setup, workingDirectory, notes);
@@ -60,7 +60,7 @@ export async function planRun(options: PlanOptions, { sampleQueries, firstStages
   try {
     const { runFolder, folder: draftFolder } = draft;
     const split = { strategy, querySegments, dbSegments, threads, identical };
-    const work = await workload.plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sampleQueries });
+    const work = await workload.plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sample });
     const plan: Plan = {
       formatVersion: PLAN_FORMAT_VERSION,
       hpcgenVersion,

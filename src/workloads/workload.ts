@@ -8,6 +8,14 @@ export interface SplitOptions extends Pick<Constraints, 'strategy' | 'querySegme
   identical?: boolean;
 }
 
+/** Calibration searches a sample of the queries against one database segment. */
+export interface Sample {
+  /** A FASTA file to search in place of the command's queries, and the letters in those. */
+  queries: string;
+  wholeQueryLetters: number;
+  dbSegment: number;
+}
+
 export interface PlanRequest {
   /** The tool and its arguments, as the user typed them. */
   command: string[];
@@ -20,8 +28,7 @@ export interface PlanRequest {
   runFolder: string;
   /** Where to write the run's files for now. They move to `runFolder` once the whole plan stands. */
   draftFolder: string;
-  /** A FASTA file to search in place of the command's queries. Calibration runs a sample so. */
-  sampleQueries?: string;
+  sample?: Sample;
 }
 
 export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload'>;

@@ -35,6 +35,7 @@ export function blastCosts(program: string, task: string | undefined, longestQue
     secondsPerQueryLetter,
     secondsPerDbLetter,
     tracebackSecondsPerLetter,
+    rankSecondsPerLetter: tracebackSecondsPerLetter,
     tool: task === undefined || task === usual ? program : `${program} ${task}`,
     batchLetters: program === 'blastn' ? 1e6 : program === 'tblastn' ? 20_000 : 10_000,
     startSeconds: 0.2,

@@ -57,6 +57,7 @@ export function diamondCosts(command: DiamondCommand): ToolCosts {
     secondsPerQueryLetter: frames * secondsPerQueryLetter,
     secondsPerDbLetter,
     tracebackSecondsPerLetter: 0,
+    rankSecondsPerLetter: 0,
     tool: ['diamond', command.mode, ...Object.keys(MODES).filter(name => command.has(name)).slice(0, 1)].join(' '),
     batchLetters: block / frames,
     startSeconds: 0.2,

@@ -21,7 +21,7 @@ async function sliced(database: Dmnd, name: string, count: number, seconds: numb
   });
   const slices = CutPoints.from(content).split(count);
   if (slices.length < count) throw new InputError(`${name}: can be cut into only ${slices.length} segments, not ${count}; give --db-segments ${slices.length}`);
-  const segments = cachedSegments({ name, folder, count, made: 'sliced', steps: () => RUN_TASK, needs: { seconds, privateBytes: 2 ** 29 } }, request.cluster);
+  const segments = cachedSegments({ name, folder, count, made: 'sliced', steps: () => RUN_TASK, needs: { seconds, privateBytes: 2 ** 29 } }, request);
   return { ...segments, slicing: { path: database.path, slices } };
 }
 

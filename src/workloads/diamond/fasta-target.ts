@@ -49,7 +49,7 @@ export async function fastaTarget(file: { path: string; name: string }, command:
     inSegments(count) {
       const privateBytes = 2 ** 29 + MAKEDB_BYTES_PER_LETTER * Math.min(MAKEDB_BLOCK_LETTERS, letters / count) + (MAKEDB_BYTES_PER_SEQUENCE * sequences) / count;
       const steps = (): string => formatSteps(database, count, command, version, request);
-      return Promise.resolve(cachedSegments({ name: file.name, folder, count, made: 'formatted', steps, needs: { seconds: taskSeconds(count), privateBytes } }, request.cluster));
+      return Promise.resolve(cachedSegments({ name: file.name, folder, count, made: 'formatted', steps, needs: { seconds: taskSeconds(count), privateBytes } }, request));
     },
   };
 }

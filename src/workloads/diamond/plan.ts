@@ -68,7 +68,7 @@ export async function planDiamond(request: PlanRequest): Promise<WorkloadPlan> {
   if (querySegments * dbSegments > 1) notes.push(VARIATION_NOTE);
   if (command.has('threads')) notes.push(`The planner sets --threads: each task gets ${counted(threads, 'thread')}.`);
 
-  const body = searchBody({ command, version, target, databaseFile, queryLists, queryLetters: problem.queryLetters, ownQueryFiles: queries.ownFiles, ...choice }, request);
+  const body = searchBody({ command, version, target, databaseFile, queryLists, queryLetters: request.sample?.wholeQueryLetters ?? problem.queryLetters, ownQueryFiles: queries.ownFiles, ...choice }, request);
   const stages = searchStages({ problem, decision, output, format, searchBody: body, mergeBody: dbSegments > 1 ? RUN_TASK : undefined }, request);
   stages.find(({ name }) => name === 'search')!.outputs.push(...queryLists.map(({ name }) => name));
   const queriesBefore = segments.map(({ own }) => own.start.records);

@@ -1,4 +1,3 @@
-import type { Segmentation } from '../../model/problem.js';
 import type { DiamondCommand } from './command.js';
 import { blockLetters, searchedLetters } from './costs.js';
 
@@ -11,10 +10,10 @@ const MOST_QUERY_INDEXED_LETTERS = 2 ** 25 / 1.25;
  * DIAMOND picks one of two seed algorithms by the sizes of its inputs, and they differ in about one row of 200.
  * Returns the --algo of the unsplit search, wherever a segment might otherwise get the other one.
  */
-export function seedAlgorithm(command: DiamondCommand, queryLetters: number, dbLetters: number, { querySegments, dbSegments }: Segmentation): string | undefined {
+export function seedAlgorithm(command: DiamondCommand, queryLetters: number, dbLetters: number, splits: { queries: boolean; database: boolean }): string | undefined {
   const settled = ['algo', 'faster', 'swipe', 'target-indexed'].some(name => command.has(name));
   if (settled || dbLetters < LEAST_QUERY_INDEXED_DB_LETTERS) return undefined;
   const firstBlockLetters = Math.min(searchedLetters(command, queryLetters), blockLetters(command));
-  if (firstBlockLetters > MOST_QUERY_INDEXED_LETTERS) return querySegments > 1 ? '0' : undefined;
-  return dbSegments > 1 ? '1' : undefined;
+  if (firstBlockLetters > MOST_QUERY_INDEXED_LETTERS) return splits.queries ? '0' : undefined;
+  return splits.database ? '1' : undefined;
 }

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Needs, resourcesFor } from '../../model/resources.js';
-import type { Cluster } from '../../plan/cluster.js';
 import type { Fingerprint } from '../../plan/fingerprint.js';
 import type { Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { indented } from '../../words.js';
+import type { PlanRequest } from '../workload.js';
 import type { Settings } from './settings.js';
 
 /** A database, ready to be searched in so many segments. */
@@ -53,10 +53,14 @@ export function isCached(folder: string, count: number): boolean {
 }
 
 /** Segments that a format stage makes once, and keeps for later runs with as many segments. */
-export function cachedSegments({ name, folder, count, made, steps, needs }: CachedSegments, cluster: Cluster): Segments {
-  const file = `${quote(folder)}/"${fileName('$db_segment', count)}"`;
-  if (isCached(folder, count)) return { file, notes: [`${name} is already ${made}, in ${folder}.`] };
-  const body = `cache=${quote(folder)}
+export function cachedSegments({ name, folder: cacheFolder, count, made, steps, needs }: CachedSegments, { cluster, sample, runFolder }: PlanRequest): Segments {
+  const fileIn = (parent: string): string => `${quote(parent)}/"${fileName('$db_segment', count)}"`;
+  if (isCached(cacheFolder, count)) return { file: fileIn(cacheFolder), notes: [`${name} is already ${made}, in ${cacheFolder}.`] };
+  // A calibration tries several counts, and must not leave a copy of the database for each.
+  const only = count > 1 ? sample?.dbSegment : undefined;
+  const folder = only === undefined ? cacheFolder : runFolder;
+  const products = only === undefined ? filesOf(folder, count) : [join(folder, fileName(only, count))];
+  const body = `${only === undefined ? '' : `task=${only}\n`}cache=${quote(folder)}
 segment=$cache/${fileName('$task', count)}
 # Another run may have made this segment already.
 if [[ ! -e $segment ]]; then
@@ -68,11 +72,11 @@ fi`;
     name: 'format',
     description: 'each makes one segment of the DIAMOND database, and keeps it for later runs.',
     role: 'prepare',
-    tasks: count,
+    tasks: products.length,
     body,
     outputs: [],
-    products: filesOf(folder, count),
+    products,
     ...resourcesFor(needs, cluster),
   };
-  return { file, format, notes: [`${name} will be ${made} once for this number of segments, and kept in ${folder}.`] };
+  return { file: fileIn(folder), format, notes: [`${name} will be ${made} once for this number of segments, and kept in ${folder}.`] };
 }

@@ -22,9 +22,9 @@ export interface DiamondRun extends Segmentation, Pick<Settings, 'queryLists'> {
   ownQueryFiles?: string[];
 }
 
-function searchArguments(run: DiamondRun): string[] {
+function searchArguments(run: DiamondRun, { sample }: PlanRequest): string[] {
   const { command, target, dbSegments } = run;
-  const algorithm = seedAlgorithm(command, run.queryLetters, target.letters, run);
+  const algorithm = seedAlgorithm(command, run.queryLetters, target.letters, { queries: run.querySegments > 1 || sample !== undefined, database: dbSegments > 1 });
   const options = command.searchOptions.filter(({ name }) => name !== 'dbsize' && name !== 'ignore-warnings');
   const letters = command.number('dbsize') || (dbSegments > 1 ? target.letters : 0);
   return [
@@ -52,7 +52,7 @@ export function searchBody(run: DiamondRun, request: PlanRequest): string {
   ];
   const steps = [
     `require_version ${quote(run.version)} ${diamond} version`,
-    `measured ${diamond} ${command.mode} --threads ${run.threads} --db ${run.databaseFile} \\\n  ${files.join(' ')} \\\n  ${commandLine(searchArguments(run))}`,
+    `measured ${diamond} ${command.mode} --threads ${run.threads} --db ${run.databaseFile} \\\n  ${files.join(' ')} \\\n  ${commandLine(searchArguments(run, request))}`,
   ];
   if (dbSegments > 1) steps.push(`${awkProgram('rank-diamond.awk', request)} "$scratch/table" >"$scratch/hits"`);
   if (command.format === DAA) steps.push('mv "$scratch/hits.daa" "$scratch/hits"');

@@ -27,12 +27,12 @@ const largestOf = (letters: number[]): number => letters.reduce((most, count) =>
 
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits, costs } = problem;
-  const { tool, calibrated, batchLetters, serialFraction } = costs;
+  const { tool, calibrated, batchLetters } = costs;
   return {
     sizes: { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits },
     segmentLetters,
     tool,
-    constants: { ...calibrationSchema.parse(costs), batchLetters, serialFraction },
+    constants: { ...calibrationSchema.parse(costs), batchLetters },
     calibrated,
     rangeSeconds: rangeAround(totalSeconds, costs),
     walltimeMargin: walltimeMargin(calibrated),

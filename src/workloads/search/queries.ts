@@ -16,7 +16,7 @@ export interface Queries extends QueryScan {
 
 /** Copies a file of sequences into the run folder as clean FASTA. "-" is standard input. */
 export async function copySequences(given: string, copyName: string, reading: QueryReading, request: PlanRequest): Promise<Queries> {
-  const name = copyName === QUERY_COPY ? (request.sampleQueries ?? given) : given;
+  const name = copyName === QUERY_COPY ? (request.sample?.queries ?? given) : given;
   const piped = name === '-' || name === '/dev/stdin';
   if (piped && process.stdin.isTTY) throw new InputError('the command names no query file, and standard input is a terminal; name one, or pipe the queries in');
   const path = piped ? '-' : resolve(request.workingDirectory, name);
