@@ -1,5 +1,5 @@
 import type { Problem, Segmentation } from './problem.js';
-import { slowestOf, spreadOf } from './stragglers.js';
+import { dearestExcessLetters, slowestOf, spreadOf } from './stragglers.js';
 import { TAPER } from './taper.js';
 import { taskSeconds } from './task-time.js';
 import { type Batch, makespan, makespanOf } from './waves.js';
@@ -64,15 +64,19 @@ export function searchTime(problem: Problem, split: Segmentation, slots: number,
   const turns = followedLetters(problem, split)?.map(turnOf);
   const cut = turns ? makespanOf(new Array<number[]>(dbSegments).fill(turns).flat(), slots) : Math.max(regular, longest);
   // Uneven cuts and uneven costs are independent, so they add as deviations do.
-  const seconds = Math.max(even, cut > regular ? regular + Math.hypot(cut - regular, Math.max(0, straggling)) : cut + straggling);
+  const usual = Math.max(even, cut > regular ? regular + Math.hypot(cut - regular, Math.max(0, straggling)) : cut + straggling);
+  const first = batches[0]!;
+  const dearest = turnOf(largestQueryLetters + (1 - 1 / querySegments) * dearestExcessLetters(problem, costs.costSpread));
+  // It may lie anywhere in the queue. Its last database segment starts last, and shrinking waves put most queries in the first.
+  const lateness = batches.length > 1 || dbSegments * querySegments <= slots ? 0 : (even - first.seconds) * (1 - 0.5 / dbSegments);
+  const seconds = Math.max(usual, lateness + dearest);
 
   const unsplit = taskSeconds({ queryLetters: problem.queryLetters, dbLetters: problem.dbLetters, ranked: false, threads: 1 }, costs) - costs.startSeconds;
   const ideal = unsplit / (slots * threads);
   const overhead = (fixed * querySegments * dbSegments) / slots;
-  const first = batches[0]!;
   return {
     seconds,
-    taskSeconds: Math.max(longest, first.seconds * slowestOf(first.kinds, first.spread)) - costs.dispatchSeconds,
+    taskSeconds: Math.max(dearest, first.seconds * slowestOf(first.kinds, first.spread)) - costs.dispatchSeconds,
     parts: { ideal, repeated: even - overhead - ideal, overhead, imbalance: seconds - even },
   };
 }

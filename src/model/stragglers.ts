@@ -1,3 +1,5 @@
+import type { Sizes } from '../plan/schema.js';
+
 /** The letters for which `costSpread` is stated. */
 export const SPREAD_LETTERS = 10_000;
 /** Below this, a segment is one query, and cutting finer does not make it more variable. */
@@ -22,4 +24,18 @@ export function slowestOf(count: number, spread: number): number {
   // The largest value's own variance, about this share of one value's, raises the mean of its exponential.
   const remaining = 1 / (1 + 1.05 * Math.log(count));
   return Math.exp(Math.sqrt(variance) * expectedLargest(count) - (variance * (1 - remaining)) / 2);
+}
+
+/**
+ * What the dearest single query costs beyond the longest, in letters of ordinary cost. Averaging over a segment hides it,
+ * and among a million queries it can outlast every other task. Lengths are taken to be log-normal too.
+ */
+export function dearestExcessLetters({ queryLetters, queryUnits, longestUnitLetters }: Sizes, costSpread: number): number {
+  const meanLetters = queryLetters / queryUnits;
+  const deviations = expectedLargest(queryUnits);
+  if (!(deviations > 0 && longestUnitLetters >= meanLetters)) return 0;
+  const lengthVariance = (deviations - Math.sqrt(Math.max(0, deviations ** 2 - 2 * Math.log(longestUnitLetters / meanLetters)))) ** 2;
+  const costVariance = Math.log(1 + spreadOf(meanLetters * Math.exp(lengthVariance), costSpread) ** 2);
+  const largest = (variance: number): number => slowestOf(queryUnits, Math.sqrt(Math.expm1(variance)));
+  return Math.max(0, longestUnitLetters * (largest(lengthVariance + costVariance) / largest(lengthVariance) - 1));
 }

@@ -1,6 +1,9 @@
-// A discrete-event simulation of the search stage. It shares no code with the model: it cuts real lists of queries,
+// A discrete-event simulation of the search stage. It uses none of the model's formulas: it cuts real lists of queries,
 // gives each its own cost, and hands each task to the first slot that comes free.
+import { choose } from '../../dist/model/choose.js';
+import { queryShares } from '../../dist/model/taper.js';
 import { balancedCuts } from '../../dist/partition/balance.js';
+import { nrOnCascades } from './published.js';
 import { seededRandom } from './sequences.js';
 
 const logNormal = (random, spread) => {
@@ -9,7 +12,7 @@ const logNormal = (random, spread) => {
 };
 
 /** Queries whose lengths, and costs for each letter, are both log-normal. */
-export function unevenQueries({ queries, meanLetters = 340, lengthSpread = 0.7, costSpread, seed }) {
+function unevenQueries({ queries, meanLetters = 340, lengthSpread = 0.7, costSpread, seed }) {
   const random = seededRandom(seed);
   const [letters, work] = [new Float64Array(queries + 1), new Float64Array(queries + 1)];
   let [longest, squares] = [0, 0];
@@ -50,12 +53,14 @@ class Slots {
   }
 }
 
-/** When the last task ends, for single-threaded tasks whose cost is a start plus a rate for each query letter. */
-export function simulateSearch(queries, { shares, dbSegments, cores, dbLetters, costs }) {
-  const cuts = balancedCuts(queries, shares);
+/** When the last task ends. A task costs a start, plus a rate for each query letter that its threads share in part. */
+function simulateSearch(queries, split, { dbLetters, costs }, cores) {
+  const { dbSegments, threads } = split;
+  const cuts = balancedCuts(queries, queryShares(split));
   const start = costs.dispatchSeconds + costs.startSeconds + (dbSegments > 1 ? costs.segmentStartSeconds : 0);
-  const rate = (costs.secondsPerPair * dbLetters) / dbSegments + costs.secondsPerQueryLetter;
-  const slots = new Slots(cores);
+  const work = (costs.secondsPerPair * dbLetters) / dbSegments + costs.secondsPerQueryLetter;
+  const rate = work * costs.serialFraction + (work * (1 - costs.serialFraction)) / threads;
+  const slots = new Slots(Math.floor(cores / threads));
   let last = 0;
   for (let dbSegment = 0; dbSegment < dbSegments; dbSegment++) {
     for (let segment = 1; segment < cuts.length; segment++) {
@@ -63,4 +68,18 @@ export function simulateSearch(queries, { shares, dbSegments, cores, dbLetters, 
     }
   }
   return last;
+}
+
+/** The best plan of each strategy for blastp on Cascades' nodes, with its predicted search time and the mean of several simulated ones. */
+export function predictAndSimulate({ cores, queries, costSpread, dbLetters, seeds }) {
+  const samples = Array.from({ length: seeds }, (_, seed) => unevenQueries({ queries, costSpread, seed: seed + 1 }));
+  const average = value => samples.reduce((sum, sample) => sum + value(sample), 0) / seeds;
+  const sizes = Object.fromEntries(Object.keys(samples[0].sizes).map(name => [name, average(sample => sample.sizes[name])]));
+  const { cluster, problem } = nrOnCascades(cores, { ...sizes, dbLetters, dbBytes: 2 * dbLetters, dbUnits: Math.round(dbLetters / 365) });
+  problem.costs.costSpread = average(sample => sample.costSpread);
+  const { winner, candidates } = choose(problem, cluster);
+  return candidates.map(plan => {
+    const simulatedSeconds = average(sample => simulateSearch(sample, plan, problem, cores));
+    return { ...plan, chosen: plan === winner, simulatedSeconds, error: plan.predictedSeconds.search / simulatedSeconds - 1 };
+  });
 }
