@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
 import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
+import { capacity } from './capacity.js';
 import { type Command, PARSING } from './command.js';
 import { merge } from './merge.js';
 import { plan } from './plan.js';
@@ -31,6 +32,7 @@ export async function dispatch(args: string[]): Promise<number> {
   add(merge);
   add(calibrate);
   add(report);
+  add(capacity);
 
   await parser
     .demandCommand(1, 'name a command')

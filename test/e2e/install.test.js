@@ -15,7 +15,7 @@ delete process.env.npm_config_local_prefix;
 /** Packing rebuilds dist/, which other tests are using, so it happens in a repository of its own. */
 async function copyOfCheckout(t) {
   const copy = workFolder(t);
-  for (const name of words('.gitignore README.md bin docs package-lock.json package.json scripts src templates tsconfig.json')) {
+  for (const name of words('.gitignore README.md bin docs examples package-lock.json package.json scripts src templates tsconfig.json')) {
     if (existsSync(join(projectRoot, name))) cpSync(join(projectRoot, name), join(copy, name), { recursive: true });
   }
   const env = { GIT_CONFIG_GLOBAL: '/dev/null' };
@@ -33,6 +33,9 @@ async function assertInstalls(t, source) {
   await tool(words('bash run/submit.sh'), { cwd });
   t.equal(textOf(cwd, 'hits.tsv'), expected, "the command writes BLAST's table");
   t.match(textOf(cwd, 'run/join.sh'), join(cwd, 'node_modules/hpcgen/bin/hpcgen.js'), 'tasks use this installation');
+
+  await tool(words('node_modules/.bin/hpcgen capacity --cluster cascades --queries 10 --db-size 1GB --out capacity.html'), { cwd });
+  t.match(textOf(cwd, 'capacity.html'), '<svg', 'the example profiles and the charting library ship');
 
   rmSync(join(cwd, 'hits.tsv'));
   writeFileSync(join(cwd, 'library.js'), `import * as hpcgen from 'hpcgen';

@@ -18,6 +18,8 @@ const GUIDE_COLOUR = '#4d5868';
 const SYMBOLS = ['circle', 'rect', 'triangle', 'diamond'];
 const [WIDE, NARROW] = [920, 450];
 const FRAME_HEIGHT = 85;
+/** Text is laid out without knowing the reader's font, so the gaps allow for a wide one. */
+const LEGEND = { top: 4, itemWidth: 18, itemGap: 28 };
 
 const categoryAxis = (labels: string[]): YAXisComponentOption => ({
   type: 'category',
@@ -35,13 +37,13 @@ function lines({ x, y, series: curves, stepped, guides = [] }: LineChart): EChar
   const markLine: LineSeriesOption['markLine'] = {
     symbol: 'none',
     lineStyle: { color: GUIDE_COLOUR, type: 'dotted' },
-    label: { color: GUIDE_COLOUR, fontSize: 11, formatter: '{b}', position: 'insideEndTop' },
-    data: guides.map(({ axis, value, label }) => ({ name: label, [`${axis}Axis`]: value })),
+    label: { color: GUIDE_COLOUR, fontSize: 11, formatter: '{b}' },
+    data: guides.map(({ axis, value, label }) => ({ name: label, [`${axis}Axis`]: value, label: axis === 'x' ? { position: 'end', distance: 2 } : { position: 'insideStartBottom' } })),
   };
   return {
     xAxis: axisOption(x, valuesOn('x'), true),
     yAxis: axisOption(y, valuesOn('y')) as YAXisComponentOption,
-    legend: { show: curves.length > 1, top: 4, itemWidth: 20 },
+    legend: { ...LEGEND, show: curves.length > 1, itemGap: 16 },
     series: curves.map(({ name, points, dashed }, at) => ({
       type: 'line',
       name,
@@ -49,7 +51,7 @@ function lines({ x, y, series: curves, stepped, guides = [] }: LineChart): EChar
       symbol: stepped || dashed ? 'none' : SYMBOLS[at % SYMBOLS.length],
       symbolSize: 7,
       ...(stepped && { step: 'end', areaStyle: { opacity: 0.2 } }),
-      ...(dashed && { color: '#8a94a3', lineStyle: { type: 'dashed', width: 1.5 } }),
+      ...(dashed && { color: '#8a94a3', itemStyle: { opacity: 0 }, lineStyle: { type: 'dashed', width: 1.5 } }),
       ...(at === 0 && { markLine }),
     })),
   };
@@ -93,8 +95,8 @@ export function drawChart(chart: Chart, wide: boolean): string {
   const [option, height] = layoutOf(chart, wide);
   const drawing = init(null, null, { renderer: 'svg', ssr: true, width: wide ? WIDE : NARROW, height });
   try {
-    const grid = { top: 36, right: 26, bottom: 8, left: 8, outerBoundsMode: 'same' };
-    drawing.setOption({ animation: false, color: COLOURS, textStyle: { fontFamily: FONT }, legend: { top: 4 }, grid, ...option });
+    const grid = { top: chart.kind === 'lines' && chart.guides ? 46 : 32, right: 26, bottom: 8, left: 8, outerBoundsMode: 'same' };
+    drawing.setOption({ animation: false, color: COLOURS, textStyle: { fontFamily: FONT }, legend: LEGEND, grid, ...option });
     return drawing.renderToSVGString();
   } finally {
     drawing.dispose();

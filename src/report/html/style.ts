@@ -8,10 +8,10 @@ p, li, td { overflow-wrap: break-word; }
 li { margin: 4px 0; }
 .subject { margin: 4px 0 16px; color: #4d5868; }
 .caveat { padding: 8px 14px; border-left: 4px solid #e69f00; background: #fdf6e5; }
-.figures { display: flex; flex-wrap: wrap; gap: 12px; margin: 16px 0; }
-.figures div { flex: 1 1 120px; padding: 10px 14px; border: 1px solid #d5dae1; border-radius: 6px; }
+.figures { display: flex; flex-wrap: wrap; gap: 10px; margin: 16px 0; }
+.figures div { flex: 1 1 auto; padding: 10px 12px; border: 1px solid #d5dae1; border-radius: 6px; }
 dt { font-size: 13px; color: #4d5868; }
-dd { margin: 0; font-size: 22px; font-weight: 600; }
+dd { margin: 0; font-size: 21px; font-weight: 600; white-space: nowrap; }
 .charts { display: flex; flex-wrap: wrap; gap: 0 20px; }
 figure { flex: 1 1 300px; min-width: 0; margin: 12px 0; break-inside: avoid; }
 figure.wide { flex-basis: 100%; }
@@ -23,6 +23,7 @@ th, td { padding: 4px 8px; text-align: right; border-bottom: 1px solid #e6e9ee; 
 td { white-space: nowrap; }
 th { vertical-align: bottom; border-bottom-color: #8a94a3; }
 .words { text-align: left; white-space: normal; }
+td + .words, th + .words { padding-left: 24px; }
 tr { break-inside: avoid; }
 footer { margin-top: 32px; font-size: 12px; color: #4d5868; }
 @page { margin: 16mm; }

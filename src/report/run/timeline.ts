@@ -32,7 +32,9 @@ function joined(spans: Span[], gapSeconds: number): Span[] {
 
 export function tasksByNode({ timeline, stages, actualSeconds }: RunAnalysis): Timeline {
   const rows = rowsOf(timeline);
-  const spans = new Map([...stages.map(({ name }) => name), 'failed'].map((name): [string, Span[]] => [name, []]));
+  // Searches come first, and so have the colour that they have in every other chart.
+  const names = [...stages.filter(({ role }) => role === 'compute'), ...stages].map(({ name }) => name);
+  const spans = new Map([...names, 'failed'].map((name): [string, Span[]] => [name, []]));
   rows.forEach(({ tasks }, row) => {
     const slots = intoSlots(tasks);
     const lanes = Math.min(slots.length, Math.floor(MOST_LANES / rows.length));

@@ -1,0 +1,72 @@
+import { predict, type Prediction, rangeAround } from '../../model/predict.js';
+import type { Cluster } from '../../plan/cluster.js';
+import type { Candidate } from '../../plan/schema.js';
+import type { Question } from './question.js';
+import { bestSplits } from './splits.js';
+
+/** One plan on one number of cores. It appears as it is in the JSON, so its keys are a promise. */
+export interface Estimate extends Pick<Candidate, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'predictedSeconds' | 'paging'> {
+  cores: number;
+  nodes: number;
+  /** Fewer than `cores` if there are too few tasks, or too little memory for them. */
+  coresUsed: number;
+  rangeSeconds: [low: number, high: number];
+  /** The cores used, held for the whole run. */
+  coreHours: number;
+  cost: number | null;
+  /** The time of a perfect split over all the cores, over the predicted time. */
+  efficiency: number;
+  /** Where the time goes. They add up to the total. */
+  partSeconds: Record<Part, number>;
+  taskMemoryBytes: number;
+  /** The database that one node works on at once, and the memory that it has left for that. */
+  nodeDatabaseBytes: number;
+  nodeCacheBytes: number;
+  /** The I/O term if each node first copied its segments to its own disk, where that is faster. */
+  stagingSeconds: number | null;
+  /** Why the plan does not fit the cluster. */
+  rejected: string | null;
+}
+
+export type Part = 'useful' | 'repeated' | 'overhead' | 'idle' | 'io' | 'communication';
+
+function partsOf({ seconds, searchParts }: Prediction, usedShare: number): Record<Part, number> {
+  const useful = searchParts.ideal * usedShare;
+  const { repeated, overhead } = searchParts;
+  return { useful, repeated, overhead, idle: seconds.search - useful - repeated - overhead, io: seconds.io, communication: seconds.communication };
+}
+
+export function estimateOf({ problem, cluster, pricePerCoreHour }: Question, candidate: Candidate): Estimate {
+  const { strategy, querySegments, dbSegments, threads, predictedSeconds, paging } = candidate;
+  const prediction = predict(problem, cluster, candidate);
+  const coresUsed = Math.max(1, prediction.slots) * threads;
+  const coreHours = (coresUsed * predictedSeconds.total) / 3600;
+  const partSeconds = partsOf(prediction, coresUsed / cluster.cores);
+  return {
+    cores: cluster.cores,
+    nodes: Math.ceil(cluster.cores / cluster.coresPerNode),
+    strategy,
+    querySegments,
+    dbSegments,
+    threads,
+    coresUsed,
+    predictedSeconds,
+    rangeSeconds: rangeAround(predictedSeconds.total, problem.costs),
+    coreHours,
+    cost: pricePerCoreHour === undefined ? null : pricePerCoreHour * coreHours,
+    efficiency: partSeconds.useful / predictedSeconds.total,
+    partSeconds,
+    taskMemoryBytes: prediction.privateBytes,
+    nodeDatabaseBytes: prediction.residentBytes,
+    nodeCacheBytes: prediction.cacheBytes,
+    paging,
+    stagingSeconds: prediction.stagingSeconds ?? null,
+    rejected: candidate.rejected ?? null,
+  };
+}
+
+/** The best plan of each strategy, on so many cores of the question's nodes. */
+export function estimatesOn(question: Question, cores: number): Estimate[] {
+  const cluster: Cluster = { ...question.cluster, cores };
+  return bestSplits(question, cluster).map(candidate => estimateOf({ ...question, cluster }, candidate));
+}
