@@ -12,6 +12,7 @@ export const NODE_FLAGS = ['--max-semi-space-size=2'];
 /** Defines the array `hpcgen`: this installation or, should it have moved, the one on PATH. */
 export function hpcgenCommand(): string {
   return [
+    'unset NODE_EXTRA_CA_CERTS # Tasks use no network, and Node.js would load these at every start.',
     `hpcgen=(${commandLine([process.execPath, ...NODE_FLAGS, installedPath('bin/hpcgen.js')])})`,
     `[[ -x \${hpcgen[0]} && -e \${hpcgen[${NODE_FLAGS.length + 1}]} ]] || hpcgen=(hpcgen)`,
   ].join('\n');

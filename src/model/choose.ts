@@ -7,9 +7,9 @@ import type { Problem, Segmentation } from './problem.js';
 import { intendedSegments } from './search-time.js';
 
 /** Splitting only the queries keeps every byte of the output, which is worth this much time. */
-const IDENTICAL_PREFERENCE = 0.05;
+export const IDENTICAL_PREFERENCE = 0.05;
 /** Plans this close count as equally fast, and the one with fewer tasks wins. */
-const TIE = 0.005;
+export const TIE = 0.005;
 const MOST_WAVES = 64;
 
 /** What the user, or the command's options, leave open. */

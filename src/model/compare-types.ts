@@ -1,15 +1,11 @@
 import type { Cluster } from '../plan/cluster.js';
 import { type Candidate, STRATEGIES } from '../plan/schema.js';
-import { choose, type Constraints } from './choose.js';
+import { choose, type Constraints, IDENTICAL_PREFERENCE, TIE } from './choose.js';
 import { clustersOf, onNodeType } from './node-types.js';
 import type { Problem } from './problem.js';
 import { evaluateSpan, type Part, segmentShares, sumOf } from './span.js';
 import { mostThreadsOn, spanCandidates } from './span-candidates.js';
 
-/** The same promise as among strategies: splitting only the queries is worth this much time. */
-const IDENTICAL_PREFERENCE = 0.05;
-/** Within this of the fastest, the plan that waits in fewer queues, and then has fewer tasks, wins. */
-const TIE = 0.005;
 /** Beyond this many segments, cutting the queries for every candidate would slow planning. */
 const MOST_CUT_SEGMENTS = 256;
 

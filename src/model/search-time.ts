@@ -54,29 +54,27 @@ export function searchTime(problem: Problem, split: Segmentation, slots: number,
 
   const batches = intendedSegments(problem, split).map(({ count, letters }): Batch => {
     const seconds = turnOf(letters);
-    return { tasks: count * dbSegments, kinds: count, seconds, spread: spreadOf(letters, costs.costSpread) * Math.max(0, 1 - turnOf(0) / seconds) };
+    const spread = spreadOf(letters, costs.costSpread) * Math.max(0, 1 - turnOf(0) / seconds);
+    const excess = (1 - 1 / querySegments) * dearestExcessLetters(problem, costs.costSpread, (count * letters) / problem.queryLetters);
+    return { tasks: count * dbSegments, kinds: count, seconds, spread, dearestSeconds: turnOf(letters + excess) };
   });
   const even = batches.reduce((sum, { tasks, seconds }) => sum + tasks * seconds, 0) / slots;
-  const regular = makespan(batches.map(batch => ({ ...batch, spread: 0 })), slots);
+  const regular = makespan(batches.map(batch => ({ ...batch, spread: 0, dearestSeconds: batch.seconds })), slots);
   const straggling = makespan(batches, slots) - regular;
 
   const longest = turnOf(largestQueryLetters);
   const turns = followedLetters(problem, split)?.map(turnOf);
   const cut = turns ? makespanOf(new Array<number[]>(dbSegments).fill(turns).flat(), slots) : Math.max(regular, longest);
   // Uneven cuts and uneven costs are independent, so they add as deviations do.
-  const usual = Math.max(even, cut > regular ? regular + Math.hypot(cut - regular, Math.max(0, straggling)) : cut + straggling);
-  const first = batches[0]!;
-  const dearest = turnOf(largestQueryLetters + (1 - 1 / querySegments) * dearestExcessLetters(problem, costs.costSpread));
-  // It may lie anywhere in the queue. Its last database segment starts last, and shrinking waves put most queries in the first.
-  const lateness = batches.length > 1 || dbSegments * querySegments <= slots ? 0 : (even - first.seconds) * (1 - 0.5 / dbSegments);
-  const seconds = Math.max(usual, lateness + dearest);
+  const seconds = Math.max(even, cut > regular ? regular + Math.hypot(cut - regular, Math.max(0, straggling)) : cut + straggling);
 
   const unsplit = taskSeconds({ queryLetters: problem.queryLetters, dbLetters: problem.dbLetters, ranked: false, threads: 1 }, costs) - costs.startSeconds;
   const ideal = unsplit / (slots * threads);
   const overhead = (fixed * querySegments * dbSegments) / slots;
+  const first = batches[0]!;
   return {
     seconds,
-    taskSeconds: Math.max(dearest, first.seconds * slowestOf(first.kinds, first.spread)) - costs.dispatchSeconds,
+    taskSeconds: Math.max(longest, first.dearestSeconds, first.seconds * slowestOf(first.kinds, first.spread)) - costs.dispatchSeconds,
     parts: { ideal, repeated: even - overhead - ideal, overhead, imbalance: seconds - even },
   };
 }

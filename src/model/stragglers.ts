@@ -27,15 +27,15 @@ export function slowestOf(count: number, spread: number): number {
 }
 
 /**
- * What the dearest single query costs beyond the longest, in letters of ordinary cost. Averaging over a segment hides it,
- * and among a million queries it can outlast every other task. Lengths are taken to be log-normal too.
+ * What the dearest single query in a share of the file costs beyond its length, in letters of ordinary cost. Averaging over
+ * a segment hides it, and it can outlast every other task. Lengths are taken to be log-normal too, to fit the longest.
  */
-export function dearestExcessLetters({ queryLetters, queryUnits, longestUnitLetters }: Sizes, costSpread: number): number {
+export function dearestExcessLetters({ queryLetters, queryUnits, longestUnitLetters }: Sizes, costSpread: number, share: number): number {
   const meanLetters = queryLetters / queryUnits;
   const deviations = expectedLargest(queryUnits);
-  if (!(deviations > 0 && longestUnitLetters >= meanLetters)) return 0;
+  if (!(deviations > 0 && costSpread > 0)) return 0;
   const lengthVariance = (deviations - Math.sqrt(Math.max(0, deviations ** 2 - 2 * Math.log(longestUnitLetters / meanLetters)))) ** 2;
-  const costVariance = Math.log(1 + spreadOf(meanLetters * Math.exp(lengthVariance), costSpread) ** 2);
-  const largest = (variance: number): number => slowestOf(queryUnits, Math.sqrt(Math.expm1(variance)));
-  return Math.max(0, longestUnitLetters * (largest(lengthVariance + costVariance) / largest(lengthVariance) - 1));
+  const variance = lengthVariance + Math.log(1 + spreadOf(meanLetters * Math.exp(lengthVariance), costSpread) ** 2);
+  const dearest = slowestOf(share * queryUnits, Math.sqrt(Math.expm1(variance)));
+  return meanLetters * Math.max(0, dearest - dearest ** (lengthVariance / variance));
 }

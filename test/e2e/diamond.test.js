@@ -122,7 +122,7 @@ t.test('bad commands and unsafe splits are refused with the reason', async t => 
 });
 
 t.test("segments use the whole search's seed algorithm", async t => {
-  const pinned = (line, queryLetters, dbLetters) => seedAlgorithm(new DiamondCommand(words(line)), queryLetters, dbLetters, { querySegments: 8, dbSegments: 8 });
+  const pinned = (line, queryLetters, dbLetters) => seedAlgorithm(new DiamondCommand(words(line)), queryLetters, dbLetters, { queries: true, database: true });
   t.equal(pinned(BLASTP, 1e6, 1e8), undefined, 'a small database leaves DIAMOND no choice');
   t.equal(pinned(BLASTP, 2e7, 1e9), '1');
   t.equal(pinned(BLASTX, 2e7, 1e9), '0');

@@ -143,3 +143,13 @@ for (const [name, database, strategy] of [[AWKWARD, 'fasta', 'hybrid'], [AWKWARD
     t.same(strays(), [], 'no path ran as a command, and nothing is left over');
   });
 }
+
+await t.test('a calibration runs its samples as jobs', async t => {
+  const cwd = await blastFolder(t);
+  const blast = faultyBlast(cwd);
+  writeProfile(cwd, { setup: ['echo "${SLURM_JOB_ID:-login}" >>jobs.txt'] });
+  assertExit(t, await hpcgen(words(`calibrate --seconds 1 --cores 1 --cluster cluster.yaml -- ${SEARCH}`), blast.options), 0);
+  const jobs = textOf(cwd, 'jobs.txt').match(/^\d+$/gm);
+  t.equal(jobs.length, blast.takeSearches().length + 1, 'one job for each search, and one to time the storage');
+  t.match(textOf(cwd, 'cluster.yaml'), /dispatchSeconds: \d.*secondsPerPair: \d/s);
+});

@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import t from 'tap';
+import { fitCosts } from '../../dist/model/fit.js';
+import { LINEAR_CONSTANTS, taskSeconds } from '../../dist/model/task-time.js';
+import { property } from '../support/property.js';
+import { nrOnCascades } from '../support/published.js';
+
+const DEFAULTS = nrOnCascades(32).problem.costs;
+const DB_LETTERS = 2e7;
+const sized = (queryLetters, dbSegments, threads = 1) => ({ queryLetters, dbLetters: DB_LETTERS / dbSegments, ranked: dbSegments > 1, threads });
+const timed = costs => size => ({ ...size, seconds: taskSeconds(size, costs) });
+const SAMPLES = [sized(300, 1024), sized(1000, 2), sized(3000, 1), sized(12_000, 1), sized(12_000, 2), sized(12_000, 16), sized(20_000, 1)];
+const around = value => fc.integer({ min: -20, max: 20 }).map(step => value * 10 ** (step / 20));
+
+const machines = fc.record({ secondsPerPair: around(3e-11), secondsPerQueryLetter: around(3e-5), tracebackSecondsPerLetter: around(5e-5), fillingLetters: around(3e6), startSeconds: around(0.1) });
+property(t, 'constants fitted to small samples predict larger tasks', [machines], constants => {
+  const truth = { ...DEFAULTS, ...constants };
+  const fitted = { ...DEFAULTS, ...fitCosts(SAMPLES.map(timed(truth)), DEFAULTS, DB_LETTERS) };
+  if (LINEAR_CONSTANTS.some(name => !(fitted[name] >= 0))) throw new Error('a constant is negative');
+  for (const size of [sized(1e5, 1), sized(1e5, 4)]) {
+    const error = taskSeconds(size, fitted) / taskSeconds(size, truth) - 1;
+    if (Math.abs(error) > 0.1) throw new Error(`off by ${error} at ${size.dbLetters} letters`);
+  }
+}, 25);
+
+t.test('a task repeated on threads moves the serial fraction halfway to what it showed', async t => {
+  const truth = { ...DEFAULTS, serialFraction: 0.45 };
+  const { serialFraction } = fitCosts([...SAMPLES, sized(12_000, 1, 4)].map(timed(truth)), DEFAULTS, DB_LETTERS);
+  t.equal(serialFraction.toFixed(2), ((DEFAULTS.serialFraction + 0.45) / 2).toFixed(2));
+});
+
+t.test('tasks all of one size scale the earlier constants, and noise or unseen database widens the range', async t => {
+  const task = timed(DEFAULTS)(sized(1e5, 1));
+  const fit = (factors, dbLetters = DB_LETTERS) => fitCosts(factors.map(factor => ({ ...task, seconds: factor * task.seconds })), DEFAULTS, dbLetters);
+  const steady = fit([2, 2, 2, 2]);
+  t.equal((steady.secondsPerPair / DEFAULTS.secondsPerPair).toFixed(1), '2.0');
+  t.ok(fit([1.5, 2.5, 1.8, 2.2]).uncertainty > steady.uncertainty + 0.2);
+  t.ok(fit([2, 2, 2, 2], 1000 * DB_LETTERS).uncertainty > steady.uncertainty + 0.2);
+});
