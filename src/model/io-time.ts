@@ -13,7 +13,7 @@ export interface IoTime {
   stagingSeconds?: number;
 }
 
-export function ioTime(problem: Problem, { storage }: Cluster, { querySegments, dbSegments }: Segmentation, placement: Placement): IoTime {
+export function ioTime(problem: Problem, { storage, scheduler, networkBytesPerSecond }: Cluster, { querySegments, dbSegments }: Segmentation, placement: Placement): IoTime {
   const { slots, perNode, nodes, residentBytes, cacheBytes } = placement;
   const { dbBytes, queries, costs } = problem;
   const nodeLoads = Math.max(1, querySegments / perNode);
@@ -24,7 +24,9 @@ export function ioTime(problem: Problem, { storage }: Cluster, { querySegments, 
   const readBytes = cachedShare < 1 ? cachedShare * onceEachBytes + (1 - cachedShare) * (paging ? queries : nodeLoads) * dbBytes : onceEachBytes;
 
   const secondsPerBlock = storage.blockBytes / storage.bytesPerSecond;
-  const sharedSeconds = (bytes: number): number => (secondsPerBlock * Math.ceil(bytes / storage.blockBytes)) / Math.min(storage.parallelBlocks, slots);
+  const linksBytesPerSecond = scheduler === 'local' ? Infinity : nodes * networkBytesPerSecond;
+  const sharedSeconds = (bytes: number): number =>
+    Math.max((secondsPerBlock * Math.ceil(bytes / storage.blockBytes)) / Math.min(storage.parallelBlocks, slots), bytes / linksBytesPerSecond);
   const formatting = problem.formatSeconds?.(dbSegments) ?? 0;
   const seconds = formatting + sharedSeconds(readBytes);
   const staged = formatting + sharedSeconds(onceEachBytes) + (onceEachBytes + readBytes) / (nodes * SCRATCH_BYTES_PER_SECOND);

@@ -18,6 +18,7 @@ t.test('the I/O term follows the published formulas', async t => {
   const small = nrOnCascades(256, { dbBytes: 40e9 });
   near(t, predict(small.problem, small.cluster, split).seconds.io, 8 * 40e9 * secondsPerByte, 0.001, 'each of 8 nodes reads the database');
   near(t, predict(small.problem, small.cluster, { querySegments: 1, dbSegments: 256, threads: 1 }).seconds.io, 40e9 * secondsPerByte, 0.001, 'segments are read once');
+  near(t, predict(small.problem, small.cluster, { ...split, querySegments: 32 }).seconds.io, 40e9 / 12.5e9, 0.001, 'one node reads no faster than its link');
 
   const { problem, cluster } = nrOnCascades(256);
   const { paging, cacheBytes, seconds } = predict(problem, cluster, split);
