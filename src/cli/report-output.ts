@@ -16,7 +16,7 @@ function keepLastValues(args: Record<string, unknown>): void {
 
 export function withOutputOptions<T>(yargs: Argv<T>): Argv<T & OutputArguments> {
   return yargs
-    .parserConfiguration({ ...PARSING, 'duplicate-arguments-array': true, 'greedy-arrays': false })
+    .parserConfiguration({ ...PARSING, 'duplicate-arguments-array': true, 'greedy-arrays': false, 'boolean-negation': false })
     .middleware(keepLastValues, true)
     .option('out', { type: 'string', array: true, requiresArg: true, describe: 'Also write a .html, .md, .csv or .json file; may be repeated' })
     .option('json', { type: 'boolean', describe: 'Print JSON instead of the summary' });

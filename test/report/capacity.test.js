@@ -47,6 +47,11 @@ await t.test('a deadline that is out of reach says so', async t => {
   t.match(larger.findings.join('\n'), /cannot meet .* It would take/);
 });
 
+await t.test('part of a node can meet a deadline', async t => {
+  const { deadline } = describeCapacity(await questionFrom({ ...SMALL, cores: '4', deadline: '1d' }, [])).data;
+  t.has(deadline, { met: true, fewestNodes: { cores: 4 }, fewestNodesWithMargin: { cores: 4 } });
+});
+
 await t.test('tools go by their usual names', async t => {
   const names = { blastx: 'blastx', megablast: 'blastn', 'blastn -task blastn': 'blastn blastn', DIAMOND: 'diamond blastp', 'diamond blastx --sensitive': 'diamond blastx sensitive' };
   for (const [tool, name] of Object.entries(names)) t.equal((await questionFrom({ ...SMALL, tool }, [])).problem.costs.tool, name);

@@ -42,7 +42,7 @@ function remembering(question: Question, known: Estimate[]): Estimator {
 
 function deadlineOf({ cluster, deadlineSeconds: seconds }: Question, counts: number[], estimator: Estimator): Deadline | null {
   if (seconds === undefined) return null;
-  const fewest = fewestNodes(counts, { ...cluster, coresPerNode: Math.min(cluster.cores, cluster.coresPerNode) }, estimator, plan => plan.predictedSeconds.total <= seconds);
+  const fewest = fewestNodes(counts, cluster, estimator, plan => plan.predictedSeconds.total <= seconds);
   const withMargin = fewest && fewestNodes(counts, cluster, estimator, plan => plan.rangeSeconds[1] <= seconds);
   return { seconds, met: fewest !== null && fewest.cores <= cluster.cores, fewestNodes: fewest, fewestNodesWithMargin: withMargin };
 }

@@ -65,7 +65,7 @@ function loadSection({ scaling, cluster, sizes }: Capacity): Section {
   );
   return {
     title: 'Memory and storage load',
-    paragraphs: [`On all ${counted(cluster.cores, 'core')}. The database takes ${describeBytes(sizes.dbBytes)} of shared storage.`],
+    paragraphs: [`On ${counted(cluster.cores, 'core')}. The database takes ${describeBytes(sizes.dbBytes)} of shared storage.`],
     table: { headings: ['Strategy', 'Task memory', 'Database on a node', 'Memory for it', 'I/O', 'Share of run', 'I/O if staged'], rows, wordColumns: [0] },
     points: [
       ...plans.filter(({ rejected }) => rejected).map(({ strategy, rejected }) => `With ${strategy} segmentation, ${rejected}.`),
@@ -79,7 +79,7 @@ function growthSection(capacity: Capacity): Section {
   const rows = growth.map(row => [`${row.factor} x`, describeBytes(row.dbBytes), row.strategy, describeSplit(row), timeOf(row), ...usageOf(row)]);
   return {
     title: 'Database growth',
-    paragraphs: [[`The same queries on all ${counted(cluster.cores, 'core')}, planned anew for each size.`, ...misfitNote(growth)].join(' ')],
+    paragraphs: [[`The same queries on ${counted(cluster.cores, 'core')}, planned anew for each size.`, ...misfitNote(growth)].join(' ')],
     table: { headings: ['Size', 'Formatted', 'Strategy', 'Split', 'Time', ...usageHeadings(capacity)], rows, wordColumns: [0, 2] },
   };
 }
@@ -89,7 +89,7 @@ function nodeTypeSection(capacity: Capacity): Section {
   const rows = nodeTypes.map(row => [row.name, describeAmount(row.speed), grouped(row.nodes), grouped(row.cores), describeBytes(row.memoryPerNodeBytes), row.strategy, timeOf(row), ...usageOf(row)]);
   return {
     title: 'Node types',
-    paragraphs: [['The whole search on each type alone.', ...misfitNote(nodeTypes)].join(' ')],
+    paragraphs: [['The whole search on each type alone. "hpcgen plan" also tries several types at once.', ...misfitNote(nodeTypes)].join(' ')],
     table: { headings: ['Type', 'Speed', 'Nodes', 'Cores', 'Node memory', 'Strategy', 'Time', ...usageHeadings(capacity)], rows, wordColumns: [0, 5] },
   };
 }
@@ -109,7 +109,7 @@ function figuresOf({ plan, scalingLimit, scaling, deadline }: Capacity): Report[
     { label: 'Core-hours', value: describeAmount(plan.coreHours) },
     ...(plan.cost === null ? [] : [{ label: 'Cost', value: describeCost(plan.cost) }]),
     { label: 'Scaling pays up to', value: scalingLimit ? counted(scalingLimit.cores, 'core') : `${grouped(scaling.at(-1)!.cores)}+ cores` },
-    ...(deadline ? [{ label: `To finish in ${describeSeconds(deadline.seconds)}`, value: deadline.met ? counted(deadline.fewestNodes!.nodes, 'node') : 'not possible' }] : []),
+    ...(deadline ? [{ label: `To finish in ${describeSeconds(deadline.seconds)}`, value: deadline.met ? counted(deadline.fewestNodes!.nodes, 'node') : 'out of reach' }] : []),
   ];
 }
 

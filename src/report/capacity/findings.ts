@@ -11,7 +11,7 @@ const CAUSES: Record<ScalingLimit['cause'], string> = {
   overhead: 'starting the tasks takes as long as before',
   idle: 'cores stand idle, for the work cannot be cut finely or evenly enough',
   io: 'reading the database from shared storage gets no faster',
-  communication: 'merging the results gets no faster',
+  communication: 'merging and joining the results gets no faster',
 };
 
 const sizeOf = ({ cores, nodes }: Pick<Estimate, 'cores' | 'nodes'>): string => `${counted(nodes, 'node')} (${counted(cores, 'core')})`;
@@ -21,6 +21,7 @@ function outcomeOf({ predictedSeconds, coreHours, cost }: Estimate): string {
 }
 
 export function describeLimit(limit: ScalingLimit | null, { scaling, cluster }: Capacity): string {
+  if (scaling[0]!.cores === scaling.at(-1)!.cores) return 'cannot be judged from one size; raise --cores.';
   if (!limit) return `still pays at ${counted(scaling.at(-1)!.cores, 'core')}, the most considered.`;
   const beyond = limit.cores > cluster.cores ? ", beyond this cluster's size" : '';
   const gain = limit.speedup < 1.05 ? 'no faster' : `only ${limit.speedup.toFixed(2)} times as fast`;
@@ -37,8 +38,8 @@ function onDeadline({ deadline, scaling, cluster }: Capacity): string[] {
     return [`No number of nodes meets ${name}. ${best.rejected ? 'No plan fits these nodes.' : `The best found is ${describeSeconds(best.predictedSeconds.total)}, on ${sizeOf(best)}.`}`];
   }
   if (!deadline.met) return [`This cluster's ${sizeOf(cluster)} cannot meet ${name}. It would take ${sizeOf(fewest)}: ${outcomeOf(fewest)}.`];
-  const margin = safe && safe.cores <= cluster.cores ? `${sizeOf(safe)} would meet it` : 'This cluster might miss it';
-  return [`The fewest nodes that meet ${name}: ${sizeOf(fewest)} with ${fewest.strategy} segmentation, in ${outcomeOf(fewest)}. ${margin} at the slow end of the range.`];
+  const margin = !safe || safe.cores > cluster.cores ? 'even the whole cluster misses it' : safe.cores > fewest.cores ? `it takes ${sizeOf(safe)}` : 'that is still enough';
+  return [`The fewest nodes that meet ${name}: ${sizeOf(fewest)} with ${fewest.strategy} segmentation, in ${outcomeOf(fewest)}. At the slow end of the range, ${margin}.`];
 }
 
 function onGrowth({ growth, plan, deadline }: Capacity): string[] {
@@ -52,9 +53,9 @@ function onGrowth({ growth, plan, deadline }: Capacity): string[] {
 export function findingsOf(capacity: Capacity): string[] {
   const { plan, cluster, nodeTypes } = capacity;
   return [
+    ...(plan.rejected ? [`Warning: no plan fits this cluster. With the one below, ${plan.rejected}.`] : []),
     ...(nodeTypes.length > 1 ? [`Of ${nodeTypes.length} node types, ${cluster.nodeType} is the fastest alone, and the other figures are for it.`] : []),
-    `On all ${sizeOf(plan)}, ${plan.strategy} segmentation (queries x database: ${describeSplit(plan)}) takes ${outcomeOf(plan)}. ${capacity.reason}`,
-    ...(plan.rejected ? [`Warning: no plan fits this cluster. With this one, ${plan.rejected}.`] : []),
+    `On ${sizeOf(plan)}, ${plan.strategy} segmentation (queries x database: ${describeSplit(plan)}) takes ${outcomeOf(plan)}. ${capacity.reason}`,
     `Scaling ${describeLimit(capacity.scalingLimit, capacity)}`,
     ...onDeadline(capacity),
     ...onGrowth(capacity),

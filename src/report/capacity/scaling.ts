@@ -54,12 +54,12 @@ export function scalingLimit(steps: Estimate[]): ScalingLimit | null {
 }
 
 /** The plan on the fewest whole nodes that fits the cluster and is `timely`, by bisection below the first size that is. */
-export function fewestNodes(counts: number[], { coresPerNode }: Cluster, estimator: Estimator, timely: (estimate: Estimate) => boolean): Estimate | null {
+export function fewestNodes(counts: number[], { cores: clusterCores, coresPerNode }: Cluster, estimator: Estimator, timely: (estimate: Estimate) => boolean): Estimate | null {
   const meets = (cores: number): boolean => {
     const plan = fastestOf(estimator(cores));
     return !plan.rejected && timely(plan);
   };
-  const sizes = counts.filter(cores => cores >= coresPerNode);
+  const sizes = counts.filter(cores => cores >= Math.min(clusterCores, coresPerNode));
   const at = sizes.findIndex(meets);
   if (at === -1) return null;
   let [tooFew, enoughCores] = [Math.floor((sizes[at - 1] ?? 0) / coresPerNode), sizes[at]!];

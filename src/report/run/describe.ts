@@ -70,7 +70,7 @@ function byNode(run: RunAnalysis): Section {
   return {
     title: 'Timeline and nodes',
     detail: true,
-    paragraphs: run.nodes.length > MOST_LISTED ? [`The table lists the busiest ${MOST_LISTED} of ${counted(run.nodes.length, 'node')}.`] : [],
+    paragraphs: run.nodes.length > MOST_LISTED ? [`In the chart, "+3" after a node means that the next three share its row. The table lists the busiest ${MOST_LISTED} of ${counted(run.nodes.length, 'node')}.`] : [],
     charts: [tasksByNode(run), searchesRunning(run)],
     table: { headings: ['Node', 'Tasks', 'Failed', 'Time in tasks', 'Median search'], rows, wordColumns: [0] },
   };

@@ -45,7 +45,7 @@ export function tasksByNode({ timeline, stages, actualSeconds }: RunAnalysis): T
   });
   const crowded = timeline.length > MOST_SEPARATE_TASKS;
   const series = [...spans].filter(([, own]) => own.length > 0).map(([name, own]) => ({ name, spans: crowded ? joined(own, actualSeconds.total / TIME_STEPS) : own }));
-  return { kind: 'timeline', title: crowded ? 'Tasks by node, with neighbouring tasks joined' : 'Tasks by node', rows: rows.map(({ label }) => label), series };
+  return { kind: 'timeline', title: crowded ? 'Tasks by node, with neighbours joined' : 'Tasks by node', rows: rows.map(({ label }) => label), series };
 }
 
 /** The mean number of searches running in each step of time. */
