@@ -29,6 +29,9 @@ footer { margin-top: 32px; font-size: 12px; color: #4d5868; }
 @page { margin: 16mm; }
 @media print {
   body { padding: 0; font-size: 10pt; print-color-adjust: exact; }
+  .figures div { padding: 6px 8px; }
+  dt { font-size: 8pt; }
+  dd { font-size: 12pt; }
   table { font-size: 8pt; }
   th, td { padding: 2px 4px; }
   .table { overflow: visible; }
