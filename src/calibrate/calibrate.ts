@@ -38,8 +38,9 @@ async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
   await time(sampler.draw(1, 1), sampler.mostDbSegments);
   await time(sampler.draw(PILOT_LETTERS), sampler.dbSegmentsFor(PILOT_LETTERS, 0.04 * budget));
 
-  const segments = sampler.dbSegmentsFor(BATCH_LETTERS, 0.2 * budget);
-  await time(sampler.draw(sampler.lettersFor(segments, 0.05 * budget, BATCH_LETTERS / 2)), segments);
+  // DIAMOND spends long on a database whatever the queries, and must still leave time for them.
+  const segments = Math.max(sampler.dbSegmentsFor(BATCH_LETTERS, 0.2 * budget), sampler.dbSegmentsFor(0, 0.12 * budget));
+  await time(sampler.draw(sampler.lettersFor(segments, sampler.estimate(0, segments) + 0.04 * budget, BATCH_LETTERS / 2)), segments);
   const letters = sampler.lettersFor(segments, 0.2 * budget, 100 * BATCH_LETTERS);
   const samples = sampler.draw(letters);
   await time(samples, segments);

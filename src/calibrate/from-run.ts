@@ -15,7 +15,7 @@ export function calibrateFromRun(run: RunFolder): Measurements {
   const mergeSeconds = (): number => Math.max(0, median(merges.map(({ seconds }) => seconds)) + (cluster.model.dispatchSeconds ?? 0) - perSegment * dbSegments);
   return {
     tool: basis.tool,
-    constants: fitCosts(observations, basis.constants, basis.sizes.dbLetters / dbSegments),
+    constants: fitCosts(observations, basis.constants, { ...basis.sizes, dbLetters: basis.sizes.dbLetters / dbSegments }),
     tasks: observations,
     mergeSeconds: merges.length > 0 ? mergeSeconds() : undefined,
   };

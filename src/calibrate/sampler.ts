@@ -89,7 +89,7 @@ export class Sampler {
     this.waits.push(...(await settled(trials)));
     const observations = runs.flatMap(observeSearches);
     this.observations.push(...observations);
-    this.costs = { ...this.costs, ...fitCosts(this.observations, this.#basis.constants, this.#basis.sizes.dbLetters) };
+    this.costs = { ...this.costs, ...fitCosts(this.observations, this.#basis.constants, this.#basis.sizes) };
     return Math.max(...observations.map(({ seconds }) => seconds));
   }
 }

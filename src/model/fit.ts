@@ -6,8 +6,12 @@ export interface Observation extends TaskSize {
   seconds: number;
 }
 
+type SearchSize = Pick<TaskSize, 'queryLetters' | 'dbLetters'>;
+
 /** How strongly the earlier constants hold, against one observation. They decide only what the observations cannot. */
 const PRIOR_WEIGHT = 1e-3;
+/** The earlier constants' overall speed counts as this much search time, so that a task which hardly searched cannot change it. */
+const PRIOR_SECONDS = 0.2;
 const SWEEPS = 3000;
 /** A task this long counts as one observation. Longer ones count for more, as real runs are made of them. */
 const UNIT_WEIGHT_SECONDS = 4;
@@ -22,18 +26,23 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 function rescaled(observations: Observation[], prior: TaskCosts): TaskCosts {
   const fixed = (task: Observation): number => taskSeconds({ ...task, queryLetters: 0, dbLetters: 0 }, prior);
   const seen = sum(observations.map(task => Math.max(task.seconds / 10, task.seconds - fixed(task))));
-  const factor = seen / sum(observations.map(task => taskSeconds(task, prior) - fixed(task)));
+  const factor = (seen + PRIOR_SECONDS) / (sum(observations.map(task => taskSeconds(task, prior) - fixed(task))) + PRIOR_SECONDS);
   const scaled = LINEAR_CONSTANTS.filter(name => name !== 'startSeconds' && name !== 'segmentStartSeconds');
-  return Number.isFinite(factor) ? { ...prior, ...Object.fromEntries(scaled.map(name => [name, factor * prior[name]])) } : prior;
+  return { ...prior, ...Object.fromEntries(scaled.map(name => [name, factor * prior[name]])) };
 }
 
-/** Least squares of the relative errors, with no constant below zero, by coordinate descent. */
-function fitLinear(observations: Observation[], prior: TaskCosts): { costs: TaskCosts; loss: number } {
+/**
+ * Least squares of the relative errors, with no constant below zero, by coordinate descent. A constant is held back by
+ * what it would do to the whole search too: one that hardly shows in the samples must not be inflated to explain their noise.
+ */
+function fitLinear(observations: Observation[], prior: TaskCosts, whole: SearchSize): { costs: TaskCosts; loss: number } {
+  const wholeTasks = [1, 16].map(segments => ({ ...whole, dbLetters: whole.dbLetters / segments, ranked: segments > 1, threads: 1 }));
   const weights = observations.map(weightOf);
   const errors = observations.map(task => taskSeconds(task, prior) / task.seconds - 1);
   const terms = LINEAR_CONSTANTS.map(name => {
     const column = observations.map(task => amountsIn(task, prior)[name] / task.seconds);
-    const stiffness = PRIOR_WEIGHT * column.reduce((most, amount) => Math.max(most, amount), 0) ** 2;
+    const inWhole = wholeTasks.map(task => amountsIn(task, prior)[name] / (taskSeconds(task, prior) || 1));
+    const stiffness = PRIOR_WEIGHT * Math.max(...column, ...inWhole) ** 2;
     return { name, column, stiffness, value: prior[name], curvature: stiffness + sum(column.map((amount, at) => weights[at]! * amount ** 2)) };
   }).filter(({ curvature }) => curvature > 0);
 
@@ -70,12 +79,12 @@ function fitSerialFraction(threaded: Observation[], single: Observation[], costs
   return (costs.serialFraction + sum(fractions)) / (1 + fractions.length);
 }
 
-/** Fits a tool's constants to timed tasks. `dbLetters` is the whole database's, which the tasks may have seen only part of. */
-export function fitCosts(tasks: Observation[], earlier: TaskCosts, dbLetters: number): Calibration {
+/** Fits a tool's constants to timed tasks. `whole` is the search to be predicted, of which the tasks may have been small parts. */
+export function fitCosts(tasks: Observation[], earlier: TaskCosts, whole: SearchSize): Calibration {
   const single = tasks.filter(({ threads }) => threads === 1);
   const observations = single.length > 0 ? single : tasks;
   const prior = rescaled(observations, earlier);
-  const fits = fillingCandidates(observations, prior).map(fillingLetters => fitLinear(observations, { ...prior, fillingLetters }));
+  const fits = fillingCandidates(observations, prior).map(fillingLetters => fitLinear(observations, { ...prior, fillingLetters }, whole));
   const { costs } = fits.reduce((best, fit) => (fit.loss < best.loss ? fit : best));
 
   const weights = observations.map(weightOf);
@@ -83,7 +92,7 @@ export function fitCosts(tasks: Observation[], earlier: TaskCosts, dbLetters: nu
   const mean = (values: number[], earlierValue: number, earlierWeight: number): number =>
     (sum(values.map((value, at) => weights[at]! * value)) + earlierWeight * earlierValue) / (sum(weights) + earlierWeight);
   const spreads = squares.map((square, at) => (square * observations[at]!.queryLetters) / SPREAD_LETTERS);
-  const unseenDoublings = Math.log2(dbLetters / Math.max(...observations.map(task => task.dbLetters)));
+  const unseenDoublings = Math.log2(whole.dbLetters / Math.max(...observations.map(task => task.dbLetters)));
   return {
     ...calibrationSchema.parse(costs),
     serialFraction: fitSerialFraction(tasks.filter(({ threads }) => threads > 1), single, costs),
