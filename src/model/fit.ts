@@ -16,6 +16,8 @@ const SWEEPS = 3000;
 /** A task this long counts as one observation. Longer ones count for more, as real runs are made of them. */
 const UNIT_WEIGHT_SECONDS = 4;
 const MOST_WEIGHT = 3;
+/** Larger samples differ mostly by the machine's noise, which must not be scaled up as if it were the queries'. */
+const MOST_SPREAD_LETTERS = 30_000;
 /** No calibration can rule out that the machine, or the rest of the queries, differs by this much. */
 const LEAST_UNCERTAINTY = 0.1;
 
@@ -36,7 +38,7 @@ function rescaled(observations: Observation[], prior: TaskCosts): TaskCosts {
  * what it would do to the whole search too: one that hardly shows in the samples must not be inflated to explain their noise.
  */
 function fitLinear(observations: Observation[], prior: TaskCosts, whole: SearchSize): { costs: TaskCosts; loss: number } {
-  const wholeTasks = [1, 16].map(segments => ({ ...whole, dbLetters: whole.dbLetters / segments, ranked: segments > 1, threads: 1 }));
+  const wholeTasks = [1, 2, 16].map(segments => ({ ...whole, dbLetters: whole.dbLetters / segments, ranked: segments > 1, threads: 1 }));
   const weights = observations.map(weightOf);
   const errors = observations.map(task => taskSeconds(task, prior) / task.seconds - 1);
   const terms = LINEAR_CONSTANTS.map(name => {
@@ -91,7 +93,7 @@ export function fitCosts(tasks: Observation[], earlier: TaskCosts, whole: Search
   const squares = observations.map(task => (taskSeconds(task, costs) / task.seconds - 1) ** 2);
   const mean = (values: number[], earlierValue: number, earlierWeight: number): number =>
     (sum(values.map((value, at) => weights[at]! * value)) + earlierWeight * earlierValue) / (sum(weights) + earlierWeight);
-  const spreads = squares.map((square, at) => (square * observations[at]!.queryLetters) / SPREAD_LETTERS);
+  const spreads = squares.map((square, at) => (square * Math.min(MOST_SPREAD_LETTERS, observations[at]!.queryLetters)) / SPREAD_LETTERS);
   const unseenDoublings = Math.log2(whole.dbLetters / Math.max(...observations.map(task => task.dbLetters)));
   return {
     ...calibrationSchema.parse(costs),
