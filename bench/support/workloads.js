@@ -15,14 +15,14 @@ export async function prepareWorkloads() {
   save('many.fa', queries.slice(0, 220));
   save('few.fa', queries.filter(({ sequence }) => sequence.length > 900 && sequence.length < 1500).slice(0, 4));
   save('amplicons.fa', genes.filter((_, index) => index % 8 === 0).map(({ title, sequence }) => ({ title, sequence: sequence.slice(500, 750) })));
-  save('coding.fa', queries.slice(220, 400).map(({ title, sequence }) => ({ title, sequence: backTranslate(sequence) })));
+  save('coding.fa', queries.slice(220, 370).map(({ title, sequence }) => ({ title, sequence: backTranslate(sequence) })));
   await prepare(words('makeblastdb -in uniprot.fa -dbtype prot -out uniprot'));
   await prepare(words(`makeblastdb -in ${DATA.genes16S} -dbtype nucl -out 16S`));
-  await prepare(['bash', '-c', `blastdbcmd -db ${PROTEIN_DATABASE} -entry all | seqkit range -r 1:200000 | diamond makedb --quiet --db large.dmnd`]);
+  await prepare(['bash', '-c', `blastdbcmd -db ${PROTEIN_DATABASE} -entry all | seqkit range -r 1:150000 | diamond makedb --quiet --db large.dmnd`]);
 }
 
 /** The grid of plans: query segments × database segments × threads. */
-const BLAST_PLANS = ['2x1x1', '8x1x1', '1x2x1', '2x2x1'];
+const BLAST_PLANS = ['2x1x1', '8x1x1', '1x2x1'];
 
 function blast(program, queries, database, plans = BLAST_PLANS) {
   const rest = `-db ${database} -outfmt 6`;
@@ -31,14 +31,13 @@ function blast(program, queries, database, plans = BLAST_PLANS) {
   return { command, oneCore: command, peers: { ...peers, 'GNU parallel': inParallel(queries, `${program} ${rest}`) }, plans };
 }
 
-/** Two blocks of the file for each core. */
-const inParallel = (queries, filter) => `parallel --will-cite -j 2 --keep-order --pipepart -a ${queries} --block -2 --recstart '>' ${filter} >hits.tsv`;
+const inParallel = (queries, filter, blocksForEachCore = 2) => `parallel --will-cite -j 2 --keep-order --pipepart -a ${queries} --block -${blocksForEachCore} --recstart '>' ${filter} >hits.tsv`;
 
 const DIAMOND = 'diamond blastp --quiet --db large.dmnd';
 
 export const WORKLOADS = {
-  'blastp-many': blast('blastp', 'many.fa', 'uniprot'),
-  'blastp-few': blast('blastp', 'few.fa', PROTEIN_DATABASE, ['2x1x1', '1x2x1', '1x8x1', '2x2x1']),
+  'blastp-many': blast('blastp', 'many.fa', 'uniprot', ['2x1x1', '8x1x1', '2x2x1']),
+  'blastp-few': blast('blastp', 'few.fa', PROTEIN_DATABASE, ['2x1x1', '1x2x1', '2x2x1']),
   blastn: blast('blastn', 'amplicons.fa', '16S'),
   blastx: blast('blastx', 'coding.fa', 'uniprot'),
   diamond: {
@@ -46,8 +45,8 @@ export const WORKLOADS = {
     oneCore: `${DIAMOND} --query uniprot.fa --out hits.tsv --threads 1`,
     peers: {
       '--threads 2': `${DIAMOND} --query uniprot.fa --out hits.tsv --threads 2`,
-      'GNU parallel': inParallel('uniprot.fa', `${DIAMOND} --threads 1`).replace('--block -2', '--block -1'),
+      'GNU parallel': inParallel('uniprot.fa', `--cat ${DIAMOND} --threads 1 --query {}`, 1),
     },
-    plans: ['1x1x2', '2x1x1', '1x2x1', '2x2x1'],
+    plans: ['1x1x2', '2x1x1', '1x2x1'],
   },
 };

@@ -27,19 +27,20 @@ export interface CalibrationOptions extends Pick<PlanOptions, 'command' | 'clust
 /**
  * Each round is sized by what the ones before it showed. Few queries and then many, against as much of the database
  * as there is time for, separate the cost of reading the database from that of searching. The same queries against less
- * of it show what every database segment repeats, and on threads, what threads cannot share. Fresh queries use up the rest.
+ * of it show what every database segment repeats, and on threads, what threads cannot share. Fresh queries use up the rest, against more of the database if they can.
  */
 async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
   let left = budget;
   const time = async (samples: string[], dbSegments: number, threads?: number): Promise<void> => {
     left -= ROUND_SECONDS + (await sampler.time(samples, dbSegments, threads));
   };
+  const pilotSegments = sampler.dbSegmentsFor(PILOT_LETTERS, 0.04 * budget);
   // Alone, since it formats a FASTA database for the others. It searches almost nothing, which leaves the cost of starting.
   await time(sampler.draw(1, 1), sampler.mostDbSegments);
-  await time(sampler.draw(PILOT_LETTERS), sampler.dbSegmentsFor(PILOT_LETTERS, 0.04 * budget));
+  await time(sampler.draw(PILOT_LETTERS), pilotSegments);
 
   // DIAMOND spends long on a database whatever the queries, and must still leave time for them.
-  const segments = Math.max(sampler.dbSegmentsFor(BATCH_LETTERS, 0.2 * budget), sampler.dbSegmentsFor(0, 0.12 * budget));
+  const segments = Math.max(sampler.dbSegmentsFor(BATCH_LETTERS, 0.2 * budget), sampler.dbSegmentsFor(0, 0.08 * budget));
   await time(sampler.draw(sampler.lettersFor(segments, sampler.estimate(0, segments) + 0.04 * budget, BATCH_LETTERS / 2)), segments);
   const letters = sampler.lettersFor(segments, 0.2 * budget, 100 * BATCH_LETTERS);
   const samples = sampler.draw(letters);
@@ -48,7 +49,10 @@ async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
     if (finer <= sampler.mostDbSegments && sampler.estimate(letters, finer) < left) await time(samples, finer);
   }
   if (sampler.lanes > 1 && sampler.costs.serialFraction < 1) await time(samples.slice(0, 1), segments, sampler.lanes);
-  if (left > 0.1 * budget) await time(sampler.draw(sampler.lettersFor(segments, left - ROUND_SECONDS)), segments);
+  if (left < 0.1 * budget) return;
+  // Hits grow with the database in a way that only more of it can show.
+  const fewest = Math.min(segments, sampler.dbSegmentsFor(Math.max(BATCH_LETTERS, letters), left));
+  await time(sampler.draw(sampler.lettersFor(fewest, left)), fewest);
 }
 
 /** Measures a command's constants on samples of its own queries and database, through the cluster's scheduler. */

@@ -41,7 +41,9 @@ function fitLinear(observations: Observation[], prior: TaskCosts, whole: SearchS
   const wholeTasks = [1, 2, 16].map(segments => ({ ...whole, dbLetters: whole.dbLetters / segments, ranked: segments > 1, threads: 1 }));
   const weights = observations.map(weightOf);
   const errors = observations.map(task => taskSeconds(task, prior) / task.seconds - 1);
-  const terms = LINEAR_CONSTANTS.map(name => {
+  // Unless some tasks ranked their hits and some did not, ranking cannot be told from aligning.
+  const showsRanking = new Set(observations.map(({ ranked }) => ranked)).size > 1;
+  const terms = LINEAR_CONSTANTS.filter(name => showsRanking || name !== 'rankSecondsPerLetter').map(name => {
     const column = observations.map(task => amountsIn(task, prior)[name] / task.seconds);
     const inWhole = wholeTasks.map(task => amountsIn(task, prior)[name] / (taskSeconds(task, prior) || 1));
     const stiffness = PRIOR_WEIGHT * Math.max(...column, ...inWhole) ** 2;

@@ -8,6 +8,8 @@ export interface Costs extends Calibration {
   calibrated: boolean;
   /** The tool reads the database once for each batch of this many query letters. */
   batchLetters: number;
+  /** Files are ordered, by organism or by length, so even the largest query segments differ in cost by this much. */
+  leastSpread: number;
   /** From a slot coming free, or a stage ending, until the next task starts. */
   dispatchSeconds: number;
   /** A merge of d database segments takes mergeSeconds + d · mergeSecondsPerProcessor. */

@@ -54,7 +54,7 @@ export function searchTime(problem: Problem, split: Segmentation, slots: number,
 
   const batches = intendedSegments(problem, split).map(({ count, letters }): Batch => {
     const seconds = turnOf(letters);
-    const spread = spreadOf(letters, costs.costSpread) * Math.max(0, 1 - turnOf(0) / seconds);
+    const spread = Math.max(costs.leastSpread, spreadOf(letters, costs.costSpread)) * Math.max(0, 1 - turnOf(0) / seconds);
     const excess = (1 - 1 / querySegments) * dearestExcessLetters(problem, costs.costSpread, (count * letters) / problem.queryLetters);
     return { tasks: count * dbSegments, kinds: count, seconds, spread, dearestSeconds: turnOf(letters + excess) };
   });

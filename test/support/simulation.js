@@ -76,7 +76,8 @@ export function predictAndSimulate({ cores, queries, costSpread, dbLetters, seed
   const average = value => samples.reduce((sum, sample) => sum + value(sample), 0) / seeds;
   const sizes = Object.fromEntries(Object.keys(samples[0].sizes).map(name => [name, average(sample => sample.sizes[name])]));
   const { cluster, problem } = nrOnCascades(cores, { ...sizes, dbLetters, dbBytes: 2 * dbLetters, dbUnits: Math.round(dbLetters / 365) });
-  problem.costs.costSpread = average(sample => sample.costSpread);
+  // These queries come in no order.
+  Object.assign(problem.costs, { costSpread: average(sample => sample.costSpread), leastSpread: 0 });
   const { winner, candidates } = choose(problem, cluster);
   return candidates.map(plan => {
     const simulatedSeconds = average(sample => simulateSearch(sample, plan, problem, cores));

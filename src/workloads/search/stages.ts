@@ -15,6 +15,8 @@ import type { Decision } from './decide.js';
 const MERGE_BYTES = 2 ** 30;
 /** How long a merge takes depends on the hits, which no plan knows. This share of all the search time is generous. */
 const MERGE_SHARE = 0.02;
+const HUGE_PAGES = `# Huge pages, where glibc and the kernel offer them, make a search up to 4% faster. Any setting of your own stands.
+export GLIBC_TUNABLES=\${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}\n`;
 
 export interface SearchStages {
   problem: Problem;
@@ -53,7 +55,7 @@ export function searchStages({ problem, decision, output, format, searchBody, me
     description: 'each searches one query segment against one database segment.',
     role: 'compute',
     tasks: querySegments * dbSegments,
-    body: searchBody,
+    body: `${HUGE_PAGES}\n${searchBody}`,
     outputs: ['hits'],
     needs: format && { stage: format.name, tasks: 'all' },
     ...searchResources(problem, decision, prediction, cluster),
