@@ -3,13 +3,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { NODE_FLAGS } from '../dist/launch/task-script.js';
 import { grouped } from '../dist/words.js';
 import { expect, expectFaster, expectMemory, expectSameMemory, folder, measure, remove, scale } from './support/measure.js';
 import { sampleSearch, writeArchives, writeXmlParts } from './support/reports.js';
 import { BLOCK_QUERIES, writeTables } from './support/tables.js';
 
-const MERGE = [process.execPath, ...NODE_FLAGS, fileURLToPath(new URL('support/merge-folder.js', import.meta.url))];
+const MERGE = [process.execPath, fileURLToPath(new URL('support/merge-folder.js', import.meta.url))];
 const input = join(folder, 'input');
 
 async function merge(label, kind, output, count, wrapper = []) {

@@ -29,6 +29,7 @@ await build({
   platform: 'node',
   target: 'node20',
   logLevel: 'warning',
+  alias: { 'string-width': './scripts/ascii-width.cjs' },
   // Dependencies written as CommonJS require Node's own modules.
   banner: { js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);" },
 });

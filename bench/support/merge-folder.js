@@ -8,6 +8,7 @@ import { blastRules } from '../../dist/merge/hit-list.js';
 import { mergeTables } from '../../dist/merge/merge-tables.js';
 import { joinReports, singleFile } from '../../dist/merge/reports/join-reports.js';
 import { xmlLayout } from '../../dist/merge/reports/structured-layouts.js';
+import { keepHeapSmall } from '../../dist/merge/small-heap.js';
 import { ArchiveSplicer } from '../../dist/merge/splice-archives.js';
 
 const [kind, folder, outputPath, count] = process.argv.slice(2);
@@ -22,4 +23,5 @@ const MERGES = {
     joinReports(parts, xmlLayout, { databaseName }, singleFile(xmlLayout, output));
   },
 };
+keepHeapSmall();
 ByteWriter.to(outputPath, MERGES[kind]);

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { keepHeapSmall } from '../merge/small-heap.js';
 import { RunFolder } from '../plan/run-folder.js';
 import { workloadNamed } from '../workloads/registry.js';
 
@@ -7,6 +8,7 @@ export async function runTask([dir, stage, task, scratch, staging = '']: string[
   if (dir === undefined || stage === undefined || scratch === undefined) throw new InputError('"hpcgen task" is for job scripts: task DIR STAGE TASK SCRATCH [STAGING]');
   const run = RunFolder.open(dir);
   const workload = await workloadNamed(run.plan.workload).load();
+  keepHeapSmall();
   await workload.runTask({ run, stage: run.stage(stage), task: Number(task), scratch, staging });
   return 0;
 }

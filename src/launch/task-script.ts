@@ -6,15 +6,12 @@ import { fillTemplate } from './template.js';
 /** How long a task waits for a record that another node wrote to show on its own. */
 const PATIENCE_SECONDS = 20;
 
-/** A long merge makes garbage quickly, and Node.js would let its young generation grow to hold it. */
-export const NODE_FLAGS = ['--max-semi-space-size=2'];
-
 /** Defines the array `hpcgen`: this installation or, should it have moved, the one on PATH. */
 export function hpcgenCommand(): string {
   return [
     'unset NODE_EXTRA_CA_CERTS # Tasks use no network, and Node.js would load these at every start.',
-    `hpcgen=(${commandLine([process.execPath, ...NODE_FLAGS, installedPath('bin/hpcgen.js')])})`,
-    `[[ -x \${hpcgen[0]} && -e \${hpcgen[${NODE_FLAGS.length + 1}]} ]] || hpcgen=(hpcgen)`,
+    `hpcgen=(${commandLine([process.execPath, installedPath('bin/hpcgen.js')])})`,
+    '[[ -x ${hpcgen[0]} && -e ${hpcgen[1]} ]] || hpcgen=(hpcgen)',
   ].join('\n');
 }
 

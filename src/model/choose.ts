@@ -1,26 +1,16 @@
 import type { Cluster } from '../plan/cluster.js';
 import { type Candidate, STRATEGIES, type Strategy } from '../plan/schema.js';
 import { describeBytes, describeSeconds } from '../words.js';
-import { place } from './placement.js';
-import { type Prediction, predict } from './predict.js';
+import { leastSeconds, type Prediction, predict } from './predict.js';
 import type { Problem, Segmentation } from './problem.js';
-import { intendedSegments } from './search-time.js';
+import { type Constraints, segmentations } from './segmentations.js';
+
+export type { Constraints };
 
 /** Splitting only the queries keeps every byte of the output, which is worth this much time. */
 export const IDENTICAL_PREFERENCE = 0.05;
 /** Plans this close count as equally fast, and the one with fewer tasks wins. */
 export const TIE = 0.005;
-const MOST_WAVES = 64;
-
-/** What the user, or the command's options, leave open. */
-export interface Constraints {
-  strategy?: Strategy;
-  querySegments?: number;
-  dbSegments?: number;
-  threads?: number;
-  /** Split the database only if asked to, or if no other plan fits the cluster. */
-  avoidDbSplit?: boolean;
-}
 
 export interface Choice {
   winner: Candidate;
@@ -58,66 +48,38 @@ function objectionTo(prediction: Prediction, cluster: Cluster): string | undefin
   return undefined;
 }
 
-/** Every count up to 16, then steps of an eighth: the time changes little between neighbours. */
-function ladder(most: number): number[] {
-  const counts = [];
-  for (let count = 1; count < most; count = Math.max(count + 1, Math.floor(count * 1.125))) counts.push(count);
-  return [...counts, most];
-}
-
-function powersOfTwo(most: number): number[] {
-  return Array.from({ length: Math.floor(Math.log2(most)) + 1 }, (_, power) => 2 ** power);
-}
-
-/** Whole waves of query segments, each wave smaller than the last, for as long as the smallest can still be cut. */
-function* tapered(problem: Problem, cluster: Cluster, threads: number, mostTasks: number): Generator<Segmentation> {
-  const { queryLetters, queryUnits } = problem;
-  const taperWidth = place(problem, cluster, { querySegments: queryUnits, dbSegments: 1, threads }, (queryLetters * threads) / cluster.cores).slots;
-  for (let querySegments = 2 * taperWidth; taperWidth > 1 && querySegments <= Math.min(mostTasks, queryUnits); querySegments += taperWidth) {
-    const split = { querySegments, dbSegments: 1, threads, taperWidth };
-    if (intendedSegments(problem, split).at(-1)!.letters < queryLetters / queryUnits) return;
-    yield split;
-  }
-}
-
-function* segmentations(problem: Problem, cluster: Cluster, fixed: Constraints): Generator<Segmentation> {
-  const mostThreads = problem.costs.serialFraction < 1 ? Math.min(cluster.coresPerNode, cluster.cores) : 1;
-  for (const threads of fixed.threads ? [fixed.threads] : new Set([...powersOfTwo(mostThreads), mostThreads])) {
-    const slots = Math.max(1, Math.floor(cluster.cores / threads));
-    // Leave room in the queue for the merges, which are at most one for every two searches, and for the join.
-    const mostTasks = Math.max(2, Math.min(slots * MOST_WAVES, ((cluster.maxQueuedTasks ?? Infinity) - 2) / 1.5));
-    // Beside the ladder, try the counts that fill a whole number of waves exactly.
-    const counts = (units: number, other: number): number[] => {
-      const most = Math.max(Math.min(2, units), Math.min(units, Math.floor(mostTasks / other)));
-      const filling = ladder(MOST_WAVES).map(waves => Math.floor((slots * waves) / other));
-      return [...new Set([...ladder(most), ...powersOfTwo(most), ...filling.filter(count => count >= 1 && count <= most)])];
-    };
-    for (const dbSegments of fixed.dbSegments ? [fixed.dbSegments] : counts(problem.dbUnits, fixed.querySegments ?? 1)) {
-      for (const querySegments of fixed.querySegments ? [fixed.querySegments] : counts(problem.queryUnits, dbSegments)) {
-        yield { querySegments, dbSegments, threads };
-      }
-    }
-    // Segments that the user counted are equal, as the user would expect.
-    if (!fixed.querySegments && (fixed.dbSegments ?? 1) === 1) yield* tapered(problem, cluster, threads, mostTasks);
-  }
-}
-
 const totalOf = (candidate: Candidate): number => candidate.predictedSeconds.total;
 const sizeOf = (candidate: Candidate): number => candidate.querySegments * candidate.dbSegments * candidate.threads;
 
 /** The fastest, passing over rejected plans unless there is no other. */
-function bestOf(candidates: Candidate[]): Candidate {
+export function bestOf(candidates: Candidate[]): Candidate {
   const sound = candidates.filter(candidate => !candidate.rejected);
   const pool = sound.length > 0 ? sound : candidates;
   const fastest = pool.reduce((least, candidate) => Math.min(least, totalOf(candidate)), Infinity);
   return pool.filter(candidate => totalOf(candidate) <= fastest * (1 + TIE)).reduce((a, b) => (sizeOf(b) < sizeOf(a) ? b : a));
 }
 
+/** A large cluster allows tens of thousands of splits. Most are ruled out by a bound that costs far less than a prediction. */
+function contenders(problem: Problem, cluster: Cluster, splits: Segmentation[]): Candidate[] {
+  const bounds = splits.map(split => leastSeconds(problem, cluster, split));
+  let limit = Infinity;
+  const consider = (split: Segmentation): Candidate => {
+    const candidate = evaluate(problem, cluster, split);
+    if (!candidate.rejected) limit = Math.min(limit, totalOf(candidate) * (1 + TIE));
+    return candidate;
+  };
+  const likeliest = bounds.indexOf(bounds.reduce((least, bound) => Math.min(least, bound)));
+  consider(splits[likeliest]!);
+  const found: Candidate[] = [];
+  splits.forEach((split, at) => (at === likeliest || bounds[at]! <= limit) && found.push(consider(split)));
+  return found;
+}
+
 /** Searches over query segments × database segments × threads, within the cluster's cores and memory. */
 export function choose(problem: Problem, cluster: Cluster, constraints: Constraints = {}): Choice {
-  const all = [...segmentations(problem, cluster, constraints)].map(split => evaluate(problem, cluster, split));
-  const groups = STRATEGIES.map(strategy => all.filter(candidate => candidate.strategy === strategy));
-  const candidates = groups.filter(group => group.length > 0).map(bestOf);
+  const all = segmentations(problem, cluster, constraints);
+  const groups = STRATEGIES.map(strategy => all.filter(split => strategyOf(split) === strategy));
+  const candidates = groups.filter(group => group.length > 0).map(group => bestOf(contenders(problem, cluster, group)));
 
   const asked = candidates.find(candidate => candidate.strategy === constraints.strategy);
   if (asked) return { winner: asked, candidates, reason: `You asked for ${asked.strategy} segmentation.` };

@@ -3,7 +3,7 @@ import type { Terms } from '../plan/schema.js';
 import { ioTime, type IoTime } from './io-time.js';
 import { place, type Placement } from './placement.js';
 import type { Problem, Segmentation } from './problem.js';
-import { largestQuerySegment, searchTime, type SearchTime } from './search-time.js';
+import { largestQuerySegment, searchTime, type SearchTime, turnsOf } from './search-time.js';
 
 /** To open one query segment's result and append it to the output. */
 const JOIN_SECONDS_PER_SEGMENT = 0.001;
@@ -34,6 +34,16 @@ export function predict(problem: Problem, cluster: Cluster, split: Segmentation,
   const seconds = { search, io, communication, total: search + io + communication };
   const waves = Math.ceil((split.querySegments * split.dbSegments) / slots);
   return { seconds, searchParts, taskSeconds, slots: fits ? slots : 0, waves, privateBytes, residentBytes, cacheBytes, paging, stagingSeconds };
+}
+
+/** A time that `predict` cannot go below: even work on every core, or the longest query, without reading anything. */
+export function leastSeconds(problem: Problem, cluster: Cluster, split: Segmentation): number {
+  const { querySegments, dbSegments, threads } = split;
+  const turnOf = turnsOf(problem, split);
+  const tasks = querySegments * dbSegments;
+  // A task's time is convex in its letters, so unequal segments take no less than equal ones.
+  const even = (turnOf(problem.queryLetters / querySegments) * tasks) / Math.max(1, Math.min(tasks, Math.floor(cluster.cores / threads)));
+  return (1 - 1e-9) * (Math.max(even, turnOf(problem.longestUnitLetters)) + communicationSeconds(problem, cluster, split));
 }
 
 /** Where a real run's time is expected to fall. */

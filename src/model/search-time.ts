@@ -45,12 +45,16 @@ export function largestQuerySegment(problem: Problem, split: Segmentation): numb
   return Math.max(longestUnitLetters, intendedSegments(problem, split)[0]!.letters + queryLetters / queryUnits / 2);
 }
 
+/** For how long a task of this split holds its slot, by its query letters. */
+export function turnsOf({ dbLetters, costs }: Problem, { dbSegments, threads }: Segmentation): (queryLetters: number) => number {
+  return queryLetters => taskSeconds({ queryLetters, dbLetters: dbLetters / dbSegments, ranked: dbSegments > 1, threads }, costs) + costs.dispatchSeconds;
+}
+
 export function searchTime(problem: Problem, split: Segmentation, slots: number, largestQueryLetters: number): SearchTime {
   const { costs } = problem;
   const { querySegments, dbSegments, threads } = split;
-  const size = { dbLetters: problem.dbLetters / dbSegments, ranked: dbSegments > 1, threads };
-  const turnOf = (queryLetters: number): number => taskSeconds({ ...size, queryLetters }, costs) + costs.dispatchSeconds;
-  const fixed = costs.dispatchSeconds + costs.startSeconds + (size.ranked ? costs.segmentStartSeconds : 0);
+  const turnOf = turnsOf(problem, split);
+  const fixed = costs.dispatchSeconds + costs.startSeconds + (dbSegments > 1 ? costs.segmentStartSeconds : 0);
 
   const batches = intendedSegments(problem, split).map(({ count, letters }): Batch => {
     const seconds = turnOf(letters);

@@ -32,5 +32,14 @@ export function amountsIn({ queryLetters, dbLetters, ranked, threads }: TaskSize
 
 export function taskSeconds(size: TaskSize, costs: TaskCosts): number {
   const amounts = amountsIn(size, costs);
-  return LINEAR_CONSTANTS.reduce((sum, name) => sum + costs[name] * amounts[name], 0);
+  // Spelt out, since the planner calls this a hundred thousand times, and a loop over the names is several times slower.
+  return (
+    costs.startSeconds * amounts.startSeconds +
+    costs.segmentStartSeconds * amounts.segmentStartSeconds +
+    costs.secondsPerPair * amounts.secondsPerPair +
+    costs.secondsPerQueryLetter * amounts.secondsPerQueryLetter +
+    costs.secondsPerDbLetter * amounts.secondsPerDbLetter +
+    costs.tracebackSecondsPerLetter * amounts.tracebackSecondsPerLetter +
+    costs.rankSecondsPerLetter * amounts.rankSecondsPerLetter
+  );
 }

@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import t from 'tap';
-import { choose } from '../../dist/model/choose.js';
+import { bestOf, choose, evaluate } from '../../dist/model/choose.js';
+import { segmentations } from '../../dist/model/segmentations.js';
 import { nrOnCascades } from '../support/published.js';
 
 function chooseFor(cores, sizes, constraints) {
@@ -47,4 +49,14 @@ t.test('constraints hold, and no other plan of the same strategy is much faster'
     );
   });
   t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 40 }));
+});
+
+t.test('ruling splits out by their bound never loses the best', async t => {
+  const property = fc.property(fc.integer({ min: 1, max: 300 }), fc.integer({ min: 1, max: 3000 }), fc.integer({ min: 6, max: 11 }), (cores, queries, digits) => {
+    const sizes = { queries, queryUnits: queries, queryLetters: queries * 300 + 1700, longestUnitLetters: 2000, dbLetters: 10 ** digits, dbBytes: 2 * 10 ** digits };
+    const { problem, cluster } = nrOnCascades(cores, sizes);
+    const all = segmentations(problem, cluster, {}).map(split => evaluate(problem, cluster, split));
+    return choose(problem, cluster).candidates.every(best => isDeepStrictEqual(best, bestOf(all.filter(({ strategy }) => strategy === best.strategy))));
+  });
+  t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 25 }));
 });

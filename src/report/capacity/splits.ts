@@ -13,7 +13,7 @@ function bestWithin({ problem }: Search, cluster: Cluster, strategy: Strategy, f
   return choose(problem, cluster, fixed).candidates.filter(candidate => candidate.strategy === strategy);
 }
 
-/** The planner's own search takes a second on a large cluster, and a report needs dozens. This varies one count at a time instead. */
+/** The planner's own search can take half a second on a large cluster, and a report needs dozens. This varies one count at a time instead. */
 function bestHybrid(search: Search, cluster: Cluster): Candidate[] {
   const most = Math.min(search.problem.queryUnits, 4 * cluster.cores, (cluster.maxQueuedTasks ?? Infinity) / 4);
   const tried: Candidate[] = [];

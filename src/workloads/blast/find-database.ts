@@ -3,21 +3,12 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
 import type { Molecule } from '../../formats/alphabet.js';
 import { parseAlias, splitDatabaseList } from '../../formats/blast-alias.js';
-import { askTool, type Surroundings } from '../tool.js';
 import type { BlastCommand } from './command.js';
 
 /** Alias keys that only describe. Any other selects sequences or changes statistics. */
 const DESCRIPTIVE_KEYS = new Set(['TITLE', 'DBLIST', 'NSEQ', 'LENGTH', 'MAXLEN', 'MINLEN', 'DATE']);
 
 export const letterOf = (molecule: Molecule): string => (molecule === 'protein' ? 'p' : 'n');
-
-/** The folders in which BLAST looks for databases: the working one, BLASTDB, and any from .ncbirc. */
-export async function searchPathOf(command: BlastCommand, surroundings: Surroundings): Promise<string[]> {
-  const { workingDirectory, environment } = surroundings;
-  const { stdout } = await askTool(command.sibling('blastdbcmd'), ['-show_blastdb_search_path'], surroundings);
-  const others = `${environment.BLASTDB ?? ''}:${stdout.trim().replace(workingDirectory, '')}`.split(':').filter(Boolean);
-  return [...new Set([workingDirectory, ...others.map(folder => resolve(workingDirectory, folder))])];
-}
 
 function findFormatted(name: string, molecule: Molecule, folders: string[]): string | undefined {
   const letter = letterOf(molecule);

@@ -16,9 +16,10 @@ import { blastCosts } from './costs.js';
 import { queryCutting } from './cut-queries.js';
 import { DatabasePaths } from './database-paths.js';
 import { fastaTarget, subjectTarget } from './fasta-target.js';
-import { findDatabase, searchPathOf } from './find-database.js';
+import { findDatabase } from './find-database.js';
 import { formattedTarget } from './formatted-target.js';
 import { blastVersion, checkDatabaseOptions, checkOptions, requireTaxonomyNames } from './probe.js';
+import { searchPathOf } from './search-path.js';
 import type { Settings } from './settings.js';
 import type { Target } from './target.js';
 import { directBody, mergedBodies } from './task-bodies.js';
@@ -48,10 +49,15 @@ function readQueries(command: BlastCommand, batchLetters: number | undefined, re
   return copySequences(command.value('query') ?? '-', QUERY_COPY, reading, request);
 }
 
-function openTarget(command: BlastCommand, paths: DatabasePaths, folders: string[], request: PlanRequest): Promise<Target> {
-  if (command.has('subject')) return subjectTarget(command, request);
+/** Opens a formatted database at once. FASTA takes long to read, so that waits until the rest of the command has proved sound. */
+async function findTarget(command: BlastCommand, paths: DatabasePaths, request: PlanRequest): Promise<() => Promise<Target>> {
+  const folders = await searchPathOf(command, request);
+  requireTaxonomyNames(command, folders);
+  if (command.has('subject')) return () => subjectTarget(command, request);
   const found = findDatabase(command.value('db')!, command, folders);
-  return 'fasta' in found ? fastaTarget(found.fasta, command, paths, request) : formattedTarget(found.formatted, command, paths, folders, request);
+  if ('fasta' in found) return () => fastaTarget(found.fasta, command, paths, request);
+  const target = await formattedTarget(found.formatted, command, paths, folders, request);
+  return () => Promise.resolve(target);
 }
 
 function settingsOf(command: BlastCommand, target: Target, segments: QuerySegment[]): Settings {
@@ -81,15 +87,14 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
   if (output.stdout && command.format.taskFormat) throw new InputError(`-outfmt ${command.formatNumber} writes several files, so it needs -out`);
 
   const { options, inputs: optionFiles } = withAbsoluteFiles(command.searchOptions, request.workingDirectory);
-  const probes = [blastVersion(command, request), searchPathOf(command, request), checkOptions(command, options, request)] as const;
+  const paths = new DatabasePaths(request.environment.BLASTDB);
+  const probes = [blastVersion(command, request), checkOptions(command, options, request), findTarget(command, paths, request)] as const;
   // They run at once, but a missing BLAST should be reported before anything that follows from it.
   await Promise.allSettled(probes);
-  const [version, folders, { ranksByStrand }] = [await probes[0], await probes[1], await probes[2]];
-  requireTaxonomyNames(command, folders);
-  const paths = new DatabasePaths(request.environment.BLASTDB);
+  const [version, { ranksByStrand }, openTarget] = [await probes[0], await probes[1], await probes[2]];
   const batchLetters = Number(request.environment.BATCH_SIZE) || command.program.batchLetters;
   const queries = await readQueries(command, batchLetters, request);
-  const target = await openTarget(command, paths, folders, request);
+  const target = await openTarget();
   await checkDatabaseOptions(command, options, target, paths, request);
   const inputs = [...queries.inputs, ...target.inputs, ...optionFiles];
   refuseOverwritingInputs(output.path, inputs);

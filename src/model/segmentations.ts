@@ -1,0 +1,65 @@
+import type { Cluster } from '../plan/cluster.js';
+import type { Strategy } from '../plan/schema.js';
+import { place } from './placement.js';
+import type { Problem, Segmentation } from './problem.js';
+import { intendedSegments } from './search-time.js';
+
+const MOST_WAVES = 64;
+const WAVES = ladder(MOST_WAVES);
+
+/** What the user, or the command's options, leave open. */
+export interface Constraints {
+  strategy?: Strategy;
+  querySegments?: number;
+  dbSegments?: number;
+  threads?: number;
+  /** Split the database only if asked to, or if no other plan fits the cluster. */
+  avoidDbSplit?: boolean;
+}
+
+/** Every count up to 16, then steps of an eighth: the time changes little between neighbours. */
+function ladder(most: number): number[] {
+  const counts = [];
+  for (let count = 1; count < most; count = Math.max(count + 1, Math.floor(count * 1.125))) counts.push(count);
+  return [...counts, most];
+}
+
+function powersOfTwo(most: number): number[] {
+  return Array.from({ length: Math.floor(Math.log2(most)) + 1 }, (_, power) => 2 ** power);
+}
+
+/** Whole waves of query segments, each wave smaller than the last, for as long as the smallest can still be cut. */
+function* tapered(problem: Problem, cluster: Cluster, threads: number, mostTasks: number): Generator<Segmentation> {
+  const { queryLetters, queryUnits } = problem;
+  const taperWidth = place(problem, cluster, { querySegments: queryUnits, dbSegments: 1, threads }, (queryLetters * threads) / cluster.cores).slots;
+  for (let querySegments = 2 * taperWidth; taperWidth > 1 && querySegments <= Math.min(mostTasks, queryUnits); querySegments += taperWidth) {
+    const split = { querySegments, dbSegments: 1, threads, taperWidth };
+    if (intendedSegments(problem, split).at(-1)!.letters < queryLetters / queryUnits) return;
+    yield split;
+  }
+}
+
+/** Every split that is worth a look, within the constraints. */
+export function segmentations(problem: Problem, cluster: Cluster, fixed: Constraints): Segmentation[] {
+  const splits: Segmentation[] = [];
+  const mostThreads = problem.costs.serialFraction < 1 ? Math.min(cluster.coresPerNode, cluster.cores) : 1;
+  for (const threads of fixed.threads ? [fixed.threads] : new Set([...powersOfTwo(mostThreads), mostThreads])) {
+    const slots = Math.max(1, Math.floor(cluster.cores / threads));
+    // Leave room in the queue for the merges, which are at most one for every two searches, and for the join.
+    const mostTasks = Math.max(2, Math.min(slots * MOST_WAVES, ((cluster.maxQueuedTasks ?? Infinity) - 2) / 1.5));
+    // Beside the ladder, try the counts that fill a whole number of waves exactly.
+    const counts = (units: number, other: number): number[] => {
+      const most = Math.max(Math.min(2, units), Math.min(units, Math.floor(mostTasks / other)));
+      const filling = WAVES.map(waves => Math.floor((slots * waves) / other));
+      return [...new Set([...ladder(most), ...powersOfTwo(most), ...filling.filter(count => count >= 1 && count <= most)])];
+    };
+    for (const dbSegments of fixed.dbSegments ? [fixed.dbSegments] : counts(problem.dbUnits, fixed.querySegments ?? 1)) {
+      for (const querySegments of fixed.querySegments ? [fixed.querySegments] : counts(problem.queryUnits, dbSegments)) {
+        splits.push({ querySegments, dbSegments, threads, taperWidth: undefined });
+      }
+    }
+    // Segments that the user counted are equal, as the user would expect.
+    if (!fixed.querySegments && (fixed.dbSegments ?? 1) === 1) splits.push(...tapered(problem, cluster, threads, mostTasks));
+  }
+  return splits;
+}
