@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { expect, expectFaster, expectMemory, folder, HPCGEN, measure, remove, scale } from './support/measure.js';
+import { expect, expectFaster, expectMemory, folder, HPCGEN, inTurns, measure, remove, scale } from './support/measure.js';
 import { CLUSTER, PROTEIN_DATABASE, proteins, writeBlocks } from './support/sequences.js';
 
 async function plan(label, queries, database, split = '') {
@@ -19,8 +19,10 @@ writeFileSync(join(folder, 'queries.fa'), proteins(500, 350));
 console.log('500 queries against 486,000 proteins');
 const dump = `blastdbcmd -db ${PROTEIN_DATABASE} -entry all`;
 await execa('bash', ['-c', `${dump} ${scale < 1 ? `| seqkit head -n ${486_000 * scale}` : ''} >proteins.fa`], { cwd: folder });
-const peer = await measure('makeblastdb on their FASTA', 'makeblastdb -in proteins.fa -dbtype prot -out formatted'.split(' '));
-const formatted = await plan('hpcgen plan, formatted database', 'queries.fa', PROTEIN_DATABASE);
+const [peer, formatted] = await inTurns(
+  () => measure('makeblastdb on their FASTA', 'makeblastdb -in proteins.fa -dbtype prot -out formatted'.split(' ')),
+  () => plan('hpcgen plan, formatted database', 'queries.fa', PROTEIN_DATABASE),
+);
 await plan('hpcgen plan, FASTA database', 'queries.fa', 'proteins.fa');
 await plan('hpcgen plan, FASTA database again', 'queries.fa', 'proteins.fa');
 expectFaster(formatted, peer, 10, 'makeblastdb');

@@ -52,6 +52,18 @@ export const percent = share => `${(100 * share).toFixed(1)}%`;
 /** Runs a command in the working folder, untimed. */
 export const prepare = ([program, ...args]) => execa(program, args, { cwd: folder, stdin: 'ignore' });
 
+/** Takes several measurements in turn, round after round, and returns the median run of each. None pays for writing out another's files. */
+export async function inTurns(...measurements) {
+  const runs = measurements.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, take] of measurements.entries()) {
+      await prepare(['sync']);
+      runs[index].push(await take());
+    }
+  }
+  return runs.map(figures => figures.toSorted((a, b) => a[clock] - b[clock])[Math.floor(rounds / 2)]);
+}
+
 export function expect(met, target) {
   console.log(`${met ? 'met   ' : 'MISSED'} ${target}`);
   if (!met) process.exitCode = 1;
@@ -59,7 +71,7 @@ export function expect(met, target) {
 
 export function expectFaster(ours, peer, times, peerName) {
   const ratio = kind => peer[kind] / ours[kind];
-  const target = `at least ${times} × the speed of ${peerName} by ${clock} time: ${ratio('wall').toFixed(1)} × wall, ${ratio('cpu').toFixed(1)} × CPU`;
+  const target = `at least ${times} × the speed of ${peerName} by ${clock} time: ${ratio('wall').toFixed(2)} × wall, ${ratio('cpu').toFixed(2)} × CPU`;
   if (flags.tenth) console.log(`       ${target}`);
   else expect(ratio(clock) >= times, target);
 }

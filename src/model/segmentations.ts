@@ -6,6 +6,7 @@ import { intendedSegments } from './search-time.js';
 
 const MOST_WAVES = 64;
 const WAVES = ladder(MOST_WAVES);
+const FEW_WAVES = ladder(MOST_WAVES, 1.5);
 
 /** What the user, or the command's options, leave open. */
 export interface Constraints {
@@ -17,15 +18,22 @@ export interface Constraints {
   avoidDbSplit?: boolean;
 }
 
-/** Every count up to 16, then steps of an eighth: the time changes little between neighbours. */
-function ladder(most: number): number[] {
+/** Every small count, then steps of an eighth: the time changes little between neighbours. */
+function ladder(most: number, step = 1.125): number[] {
   const counts = [];
-  for (let count = 1; count < most; count = Math.max(count + 1, Math.floor(count * 1.125))) counts.push(count);
+  for (let count = 1; count < most; count = Math.max(count + 1, Math.floor(count * step))) counts.push(count);
   return [...counts, most];
 }
 
 function powersOfTwo(most: number): number[] {
   return Array.from({ length: Math.floor(Math.log2(most)) + 1 }, (_, power) => 2 ** power);
+}
+
+/** Beside the ladder, the counts that fill a whole number of waves exactly. For each of many database splits, fewer must do. */
+function countsFor(most: number, wave: number, sparse: boolean): number[] {
+  const rungs = sparse ? [...ladder(Math.min(most, Math.max(8, Math.floor(wave))), 1.25), most] : ladder(most);
+  const filling = (sparse ? FEW_WAVES : WAVES).map(waves => Math.floor(wave * waves));
+  return [...new Set([...rungs, ...powersOfTwo(most), ...filling.filter(count => count >= 1 && count <= most)])];
 }
 
 /** Whole waves of query segments, each wave smaller than the last, for as long as the smallest can still be cut. */
@@ -47,12 +55,7 @@ export function segmentations(problem: Problem, cluster: Cluster, fixed: Constra
     const slots = Math.max(1, Math.floor(cluster.cores / threads));
     // Leave room in the queue for the merges, which are at most one for every two searches, and for the join.
     const mostTasks = Math.max(2, Math.min(slots * MOST_WAVES, ((cluster.maxQueuedTasks ?? Infinity) - 2) / 1.5));
-    // Beside the ladder, try the counts that fill a whole number of waves exactly.
-    const counts = (units: number, other: number): number[] => {
-      const most = Math.max(Math.min(2, units), Math.min(units, Math.floor(mostTasks / other)));
-      const filling = WAVES.map(waves => Math.floor((slots * waves) / other));
-      return [...new Set([...ladder(most), ...powersOfTwo(most), ...filling.filter(count => count >= 1 && count <= most)])];
-    };
+    const counts = (units: number, other: number): number[] => countsFor(Math.max(Math.min(2, units), Math.min(units, Math.floor(mostTasks / other))), slots / other, other > 1);
     for (const dbSegments of fixed.dbSegments ? [fixed.dbSegments] : counts(problem.dbUnits, fixed.querySegments ?? 1)) {
       for (const querySegments of fixed.querySegments ? [fixed.querySegments] : counts(problem.queryUnits, dbSegments)) {
         splits.push({ querySegments, dbSegments, threads, taperWidth: undefined });

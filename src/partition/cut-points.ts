@@ -21,16 +21,16 @@ const FIELDS = 3;
 export class CutPoints implements Units {
   count = 0;
   readonly #capacity: number;
-  readonly #table: Float64Array;
+  #table = new Float64Array(FIELDS * 1024);
   #leastGapLetters = 0;
 
   constructor(capacity = 2 ** 19) {
     this.#capacity = capacity;
-    this.#table = new Float64Array(FIELDS * (capacity + 1));
   }
 
   static from(table: number[]): CutPoints {
     const points = new CutPoints(table.length / FIELDS);
+    points.#grow();
     points.#table.set(table, FIELDS);
     points.count = table.length / FIELDS;
     return points;
@@ -45,6 +45,7 @@ export class CutPoints implements Units {
     if (this.count === this.#capacity) this.#thin();
     if (this.count === 0 || this.lettersBefore(this.count) - this.lettersBefore(this.count - 1) >= this.#leastGapLetters) this.count++;
     const at = FIELDS * this.count;
+    if (at === this.#table.length) this.#grow();
     this.#table[at] = offset;
     this.#table[at + 1] = records;
     this.#table[at + 2] = letters;
@@ -80,6 +81,13 @@ export class CutPoints implements Units {
       start: this.place(firstReaching(this, start.letters + 1, 1, this.count) - 1),
       end: this.place(firstReaching(this, end.letters, 1, this.count)),
     };
+  }
+
+  /** Most files are small, and the full table would set off a garbage collection. */
+  #grow(): void {
+    const table = new Float64Array(Math.max(this.#table.length, FIELDS * (this.#capacity + 1)));
+    table.set(this.#table);
+    this.#table = table;
   }
 
   #thin(): void {

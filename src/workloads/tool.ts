@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
@@ -22,12 +22,20 @@ export async function askTool(program: string, args: string[], { workingDirector
   return { failed: result.failed, stdout: result.stdout, stderr: result.stderr };
 }
 
+function makeTemporaryFolder(): string {
+  try {
+    return mkdtempSync(join(/[\s:"]/.test(tmpdir()) ? '/tmp' : tmpdir(), 'hpcgen.'));
+  } catch {
+    return mkdtempSync('/tmp/hpcgen.');
+  }
+}
+
 /** Lends a temporary folder whose path has none of the characters that BLAST trips over. */
 export async function withTemporaryFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(/[\s:"]/.test(tmpdir()) ? '/tmp' : tmpdir(), 'hpcgen.')).catch(() => mkdtemp('/tmp/hpcgen.'));
+  const folder = makeTemporaryFolder();
   try {
     return await use(folder);
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true });
   }
 }
