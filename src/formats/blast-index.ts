@@ -6,6 +6,8 @@ const HEADER_BYTES = 2 ** 20;
 const OFFSETS_PER_PAGE = 1024;
 
 export class VolumeIndex {
+  readonly version: 4 | 5;
+  readonly title: string;
   readonly sequences: number;
   readonly letters: number;
   /** Where the table of sequence offsets begins. It has one entry more than there are sequences. */
@@ -19,10 +21,13 @@ export class VolumeIndex {
     const version = header.length >= 4 ? header.readUInt32BE(0) : 0;
     if (version !== 4 && version !== 5) throw new InputError(`${path}: not the index of a version 4 or 5 BLAST database`);
     // After version and molecule (and, in version 5, the volume's number) come counted strings: title, LMDB name (version 5), date.
-    let at = version === 5 ? 12 : 8;
+    const titleAt = version === 5 ? 12 : 8;
+    let at = titleAt;
     for (let strings = version === 5 ? 3 : 2; strings > 0 && at + 4 <= header.length; strings--) at += 4 + header.readUInt32BE(at);
     const truncated = new InputError(`${path}: the database index is truncated; copy or format the database again`);
     if (at + 16 > header.length) throw truncated;
+    this.version = version;
+    this.title = header.toString('utf8', titleAt + 4, titleAt + 4 + header.readUInt32BE(titleAt));
     this.sequences = header.readUInt32BE(at);
     // The one little-endian number in the file.
     this.letters = Number(header.readBigUInt64LE(at + 4));

@@ -1,7 +1,6 @@
-import { createReadStream } from 'node:fs';
-import { type FileHandle, open, writeFile } from 'node:fs/promises';
 import { openText } from '../formats/plain-text.js';
 import { readSequences, type SequenceReading } from '../formats/sequence-file.js';
+import { CleanCopy } from './clean-copy.js';
 import { CutPoints } from './cut-points.js';
 
 const MOST_CUT_POINTS = 2 ** 17;
@@ -23,26 +22,15 @@ export async function scanDatabase(
   const records = new CutPoints(MOST_CUT_POINTS);
   let count = 0;
   let letters = 0;
-  let unalteredBytes = 0;
-  let copy: FileHandle | undefined;
+  const copy = new CleanCopy(copyPath, file.path);
   try {
     const { notes } = await readSequences(await openText(file.path, file.name), {
       ...reading,
       onRecord: (endOffset, recordLetters) => records.add(endOffset, ++count, (letters += recordLetters)),
-      async write(text, altered) {
-        if (!altered) {
-          unalteredBytes += text.length;
-          return;
-        }
-        if (!copy) {
-          copy = await open(copyPath, 'w');
-          if (unalteredBytes > 0) await writeFile(copy, createReadStream(file.path, { end: unalteredBytes - 1 }));
-        }
-        await copy.writeFile(text);
-      },
+      write: (text, altered) => copy.write(text, altered),
     });
-    return { records, copied: copy !== undefined, notes };
+    return { records, copied: copy.made, notes };
   } finally {
-    await copy?.close();
+    await copy.close();
   }
 }

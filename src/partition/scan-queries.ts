@@ -1,6 +1,6 @@
-import { open } from 'node:fs/promises';
 import type { TextSource } from '../formats/plain-text.js';
 import { readSequences, type SequenceFileFacts, type SequenceReading } from '../formats/sequence-file.js';
+import type { CleanCopy } from './clean-copy.js';
 import { CutPoints } from './cut-points.js';
 
 export interface QueryScan extends SequenceFileFacts {
@@ -21,7 +21,7 @@ export interface QueryReading extends Pick<SequenceReading, 'molecule' | 'expect
 }
 
 /** Copies the queries as clean FASTA, noting where they can be cut. A segment is then a byte range of the copy. */
-export async function scanQueries(source: TextSource, copyPath: string, reading: QueryReading): Promise<QueryScan> {
+export async function scanQueries(source: TextSource, copy: CleanCopy, reading: QueryReading): Promise<QueryScan> {
   const { batchLetters = Infinity } = reading;
   const records = new CutPoints();
   const batches = new CutPoints();
@@ -31,8 +31,6 @@ export async function scanQueries(source: TextSource, copyPath: string, reading:
   let longestLetters = 0;
   let altered = false;
 
-  const copy = await open(copyPath, 'w');
-  let writing = Promise.resolve();
   try {
     const facts = await readSequences(source, {
       ...reading,
@@ -45,15 +43,8 @@ export async function scanQueries(source: TextSource, copyPath: string, reading:
         batches.add(endOffset, count, letters);
         batchStartLetters = letters;
       },
-      // One write stays in flight while the next chunk is scanned.
-      async write(text, alteredSoFar) {
-        altered = alteredSoFar;
-        await writing;
-        writing = copy.writeFile(text);
-        writing.catch(() => undefined);
-      },
+      write: (text, alteredSoFar) => copy.write(text, (altered = alteredSoFar)),
     });
-    await writing;
     if (letters > batchStartLetters) batches.add(records.end.offset, count, letters);
     return { ...facts, records, batches, longestLetters, altered };
   } finally {

@@ -14,6 +14,7 @@ export const fingerprintSchema = z.object({
   sample: z.string(),
   /** The run holds its own copy, so the original may be deleted. */
   copied: z.boolean(),
+  holdsQueries: z.boolean().optional(),
 });
 export type Fingerprint = z.infer<typeof fingerprintSchema>;
 

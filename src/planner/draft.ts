@@ -27,7 +27,7 @@ function sameWork(earlier: Plan, later: Plan): boolean {
   const essence = ({ command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, threads, settings, inputs, hpcgenVersion }: Plan): unknown =>
     JSON.parse(JSON.stringify([command, workingDirectory, runFolder, cluster, tools, querySegments, dbSegments, threads, settings, hpcgenVersion, inputs.filter(input => !input.path.endsWith(`${sep}manifest.json`))]));
   // Piped queries leave no fingerprint to compare.
-  return earlier.inputs.some(input => input.copied) && isDeepStrictEqual(essence(earlier), essence(later));
+  return earlier.inputs.some(input => input.holdsQueries) && isDeepStrictEqual(essence(earlier), essence(later));
 }
 
 /** The run that a folder holds. A plan.json that hpcgen did not write is no run, and `commit` will not replace it. */

@@ -1,9 +1,10 @@
 // Files as people bring them, through the built command. The readers' own tests cover each quirk alone.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { hpcgen, tool, words, workFolder } from '../support/command.js';
+import { textOf } from '../support/runs.js';
 import { fasta, geneFamilies } from '../support/sequences.js';
 
 const cwd = workFolder(t);
@@ -88,4 +89,22 @@ t.test('what holds no usable sequences', async t => {
   save('dna.xz', await compressed('xz', fasta(families.nucleotide.subjects).repeat(1000)));
   const messages = { absent: '.*absent', folder: '.*folder', empty: 'empty: holds no sequences', 'dna.xz': 'dna.xz: these are nucleotide sequences, but blastp' };
   for (const [name, message] of Object.entries(messages)) for (const role of ['query', 'db']) await assertRefused(t, role, name, message);
+});
+
+t.test('a large, clean query file is read where it is, and must not change', async t => {
+  // Long titles make it large without making the search long.
+  save('large.fa', fasta(families.protein.queries.map(({ sequence }, index) => ({ title: `query${index} ${'x'.repeat(2 ** 26 / 5)}`, sequence }))));
+  save('few.fa', fasta(families.protein.subjects));
+  const search = 'diamond blastp -q large.fa -d few.fa -o large.tsv';
+  const plan = dir => hpcgen(words(`plan --scheduler local --dir ${dir} --query-segments 2 --db-segments 1 -- ${search}`), { cwd });
+  t.match(await plan('linked'), { exitCode: 0, stdout: /large.fa is large and clean/ });
+  t.ok(lstatSync(join(cwd, 'linked/queries.fa')).isSymbolicLink());
+  t.match(await hpcgen(words('submit linked'), { cwd }), { exitCode: 0 });
+  t.equal(textOf(cwd, 'large.tsv'), (await tool(words('diamond blastp -q large.fa -d few.fa'), { cwd })).stdout);
+
+  await plan('changed');
+  appendFileSync(join(cwd, 'large.fa'), '>late\r\nMKVLA\r\n');
+  t.match(await hpcgen(words('submit changed'), { cwd }), { exitCode: 2, stderr: /large.fa: changed since the run was planned/ });
+  await plan('changed');
+  t.equal(textOf(cwd, 'changed/queries.fa') === textOf(cwd, 'large.fa').replaceAll('\r', ''), true, 'one that needs cleaning at its very end is copied whole');
 });

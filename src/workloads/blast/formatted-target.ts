@@ -42,7 +42,10 @@ export async function formattedTarget(databases: string[], command: BlastCommand
   });
 
   const members = databases.map(database => paths.database(database));
-  const totals = await askTotals(joinDatabaseList(members), command, paths, surroundings);
+  const { version, title, sequences, letters } = indexes[0] ?? {};
+  // Starting blastdbcmd is a tenth of a plan's time, and a lone, complete volume with an ordinary title leaves it nothing to add.
+  const lone = databases.length === 1 && aliases.length === 0 && /^\S(.*\S)?$/.test(title ?? '') && (version === 4 || existsSync(`${volumes[0]}.${letter}db`));
+  const totals = lone ? { title: title!, sequences: sequences!, letters: letters! } : await askTotals(joinDatabaseList(members), command, paths, surroundings);
   if (totals.sequences === 0) throw new InputError(`${command.value('db')}: this database holds no sequences`);
   const units = concatenate(indexes.map(index => ({ count: index.sequences, lettersBefore: count => index.lettersBefore(count) })));
   const addsUp = totals.sequences === units.count && totals.letters === indexes.reduce((sum, index) => sum + index.letters, 0);

@@ -1,7 +1,8 @@
-import { statSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
 import { openText } from '../../formats/plain-text.js';
+import { CleanCopy } from '../../partition/clean-copy.js';
 import type { Span } from '../../partition/cut-points.js';
 import { type QueryReading, type QueryScan, scanQueries } from '../../partition/scan-queries.js';
 import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
@@ -9,22 +10,33 @@ import type { PlanRequest } from '../workload.js';
 
 export const QUERY_COPY = 'queries.fa';
 const QUERY_TABLE = 'query-segments.tsv';
+const LEAST_LINKED_BYTES = 2 ** 26;
 
 export interface Queries extends QueryScan {
   inputs: Fingerprint[];
 }
 
-/** Copies a file of sequences into the run folder as clean FASTA. "-" is standard input. */
+/** Copies a file of sequences into the run folder as clean FASTA, or links to a large one that is clean already. "-" is standard input. */
 export async function copySequences(given: string, copyName: string, reading: QueryReading, request: PlanRequest): Promise<Queries> {
   const name = copyName === QUERY_COPY ? (request.sample?.queries ?? given) : given;
   const piped = name === '-' || name === '/dev/stdin';
   if (piped && process.stdin.isTTY) throw new InputError('the command names no query file, and standard input is a terminal; name one, or pipe the queries in');
   const path = piped ? '-' : resolve(request.workingDirectory, name);
   const shown = piped ? 'standard input' : name;
-  const scan = await scanQueries(await openText(path, shown), join(request.draftFolder, copyName), reading);
+  const source = await openText(path, shown);
+  const input = !piped && statSync(path).isFile() ? { ...fingerprint(path), holdsQueries: copyName === QUERY_COPY } : undefined;
+  // The nodes must see the run folder, and so they see a file on the same file system.
+  const linkable = input && input.bytes >= LEAST_LINKED_BYTES && statSync(path).dev === statSync(request.draftFolder).dev;
+  const copyPath = join(request.draftFolder, copyName);
+  rmSync(copyPath, { force: true });
+  const copy = new CleanCopy(copyPath, linkable ? path : undefined);
+  const scan = await scanQueries(source, copy, reading);
   if (scan.records.count === 0) throw new InputError(`${shown}: holds no sequences`);
-  const isFile = !piped && statSync(path).isFile();
-  return { ...scan, altered: scan.altered || !isFile, inputs: isFile ? [fingerprint(path, true)] : [] };
+  if (!copy.made) {
+    symlinkSync(path, copyPath);
+    scan.notes.push(`${shown} is large and clean, so tasks read it where it is. Leave it unchanged until the run is done.`);
+  }
+  return { ...scan, altered: scan.altered || !input, inputs: input ? [{ ...input, copied: copy.made }] : [] };
 }
 
 export interface QuerySegment {
