@@ -11,7 +11,7 @@ export const hpcgenPath = join(projectRoot, 'bin/hpcgen.js');
 process.env.BLAST_USAGE_REPORT = 'false';
 process.env.SLURM_CONF = '/dev/null';
 // Extra certificates are of no use here, and loading them slows every start of Node.js.
-for (const name of ['BLASTDB', 'HPCGEN_CACHE', 'NODE_OPTIONS', 'NODE_EXTRA_CA_CERTS']) delete process.env[name];
+for (const name of ['BLASTDB', 'HPCGEN_CACHE', 'NODE_EXTRA_CA_CERTS']) delete process.env[name];
 
 /** A folder that is removed when the test ends. */
 export function workFolder(t) {
@@ -20,15 +20,16 @@ export function workFolder(t) {
   return folder;
 }
 
+/** tap puts its loader in the environment of every process that a test starts, which triples the time that Node.js takes to start. */
+const withoutTap = (command, options) => execa('env', ['-u', 'NODE_OPTIONS', ...command], { stripFinalNewline: false, ...options });
+
 /** Runs the built command. It never rejects: look at `exitCode`. */
 export function hpcgen(args, options) {
-  return execa(process.execPath, [hpcgenPath, ...args], { reject: false, stripFinalNewline: false, stdin: options?.input === undefined ? 'ignore' : undefined, ...options });
+  return withoutTap([process.execPath, hpcgenPath, ...args], { reject: false, stdin: options?.input === undefined ? 'ignore' : undefined, ...options });
 }
 
 /** Runs a real tool, which must succeed. */
-export function tool([program, ...args], options) {
-  return execa(program, args, { stripFinalNewline: false, ...options });
-}
+export const tool = withoutTap;
 
 /** Splits a command at spaces, except inside single quotes. */
 export function words(line) {
