@@ -6,7 +6,11 @@ import { expect, folder, HPCGEN, isWanted, mean, measure, median, percent, prepa
 import { prepareWorkloads, WORKLOADS } from './support/workloads.js';
 
 const CHOSEN = 'chosen plan';
+/** A peer that takes this many times as long as the fastest contender is not run again. */
+const HOPELESS = 1.35;
 const hpcgen = line => [...HPCGEN, ...words(line)];
+
+const wallOf = runs => median(runs.map(({ wall }) => wall));
 
 async function runPlan(name, command) {
   const [querySegments, dbSegments, threads] = name.split('x');
@@ -14,26 +18,29 @@ async function runPlan(name, command) {
   const { wall, stdout } = await measure(`hpcgen run, ${name}`, hpcgen(`run --json --cluster profile.yaml --dir run ${split} -- ${command}`));
   const plan = JSON.parse(stdout);
   const { predictedSeconds, actualSeconds } = JSON.parse((await prepare(hpcgen('report run --json'))).stdout);
-  console.log(`    ${plan.querySegments}x${plan.dbSegments}x${plan.threads}: predicted ${predictedSeconds.total.toFixed(1)} s, took ${actualSeconds.total.toFixed(1)} s after planning`);
+  const shape = `${plan.querySegments}x${plan.dbSegments}x${plan.threads}`;
+  console.log(`    ${shape}: predicted ${predictedSeconds.total.toFixed(1)} s, took ${actualSeconds.total.toFixed(1)} s after planning`);
   // Slices of the database would otherwise be there for the next run.
   remove('run', 'cache');
-  return { wall, error: predictedSeconds.total / actualSeconds.total - 1 };
+  return { wall, shape, error: predictedSeconds.total / actualSeconds.total - 1 };
 }
 
-/** Each round calibrates afresh, then runs everything once. Every other round goes backwards, so that a drifting machine favours nobody. */
+/** Each round calibrates afresh, then runs everything once. Every other round goes backwards, against the machine's drift. */
 async function timeWorkload({ command, oneCore, peers, plans }) {
   const unsplit = Object.entries({ 'one core': oneCore, ...peers }).map(([name, line]) => [name, () => measure(name, ['bash', '-c', line])]);
-  const contenders = [...unsplit, ...[CHOSEN, ...plans].map(name => [name, () => runPlan(name, command)])];
-  const results = Object.fromEntries(contenders.map(([name]) => [name, []]));
+  let contenders = [...unsplit.slice(1), unsplit[0], ...plans.map(name => [name, () => runPlan(name, command)])];
+  const results = Object.fromEntries([[CHOSEN], ...contenders].map(([name]) => [name, []]));
   for (let round = 0; round < rounds; round++) {
     writeFileSync(join(folder, 'profile.yaml'), 'scheduler: local\ncoresPerNode: 2\n');
     await measure('hpcgen calibrate', hpcgen(`calibrate --cluster profile.yaml -- ${command}`));
-    for (const [name, run] of round % 2 === 0 ? contenders.toReversed() : contenders) results[name].push(await run());
+    const chosen = await runPlan(CHOSEN, command);
+    results[CHOSEN].push(chosen);
+    for (const [name, run] of round % 2 === 0 ? contenders : contenders.toReversed()) results[name].push(name === chosen.shape ? chosen : await run());
+    const fastest = Math.min(...Object.values(results).map(wallOf));
+    contenders = contenders.filter(([name]) => !(name in peers) || wallOf(results[name]) < HOPELESS * fastest);
   }
   return results;
 }
-
-const wallOf = runs => median(runs.map(({ wall }) => wall));
 
 function judgeSpeed(name, { peers, plans }, results) {
   const speedUp = contender => wallOf(results['one core']) / wallOf(results[contender]);
@@ -46,11 +53,13 @@ function judgeSpeed(name, { peers, plans }, results) {
 }
 
 function judgePredictions(all) {
-  const cases = all.flatMap(([name, results]) => Object.entries(results).filter(([, runs]) => 'error' in runs[0]).map(([plan, runs]) => ({ name, plan, runs })));
+  // A chosen plan that is in the grid counts once.
+  const counts = ([plan, runs], results) => 'error' in runs[0] && (plan !== CHOSEN || !runs.some(({ shape }) => shape in results));
+  const cases = all.flatMap(([name, results]) => Object.entries(results).filter(entry => counts(entry, results)).map(([plan, runs]) => ({ name, plan, runs })));
   const errorOf = ({ runs }) => median(runs.map(({ error }) => error));
   for (const [name] of all) console.log(`${name}: predicted over actual, less 1: ${cases.filter(one => one.name === name).map(one => `${one.plan} ${percent(errorOf(one))}`).join(', ')}`);
   const errors = cases.map(one => Math.abs(errorOf(one)));
-  const spreads = all.flatMap(([, results]) => Object.values(results)).map(runs => {
+  const spreads = all.flatMap(([, results]) => Object.values(results)).filter(runs => runs.length === rounds).map(runs => {
     const walls = runs.map(({ wall }) => wall);
     return (Math.max(...walls) - Math.min(...walls)) / median(walls);
   });

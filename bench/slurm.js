@@ -24,8 +24,9 @@ try {
     const report = JSON.parse((await prepare(hpcgen('report run --json'))).stdout);
     console.log(
       `    ${JSON.parse(stdout).querySegments} segments: predicted ${report.predictedSeconds.total.toFixed(1)} s, took ${report.actualSeconds.total.toFixed(1)} s; ` +
-        `not searching ${percent(report.notSearchingFraction)}, imbalance ${percent(report.imbalance)}`,
+        `not searching ${percent(report.notSearchingFraction)}, of which joining ${percent(report.actualSeconds.communication / report.actualSeconds.total)}; imbalance ${percent(report.imbalance)}`,
     );
+    if (report.slots !== cores) throw new Error(`Slurm ran ${report.slots} tasks at once, not ${cores}`);
     reports.push(report);
     remove('run');
   }

@@ -11,6 +11,8 @@ export type { Constraints };
 export const IDENTICAL_PREFERENCE = 0.05;
 /** Plans this close count as equally fast, and the one with fewer tasks wins. */
 export const TIE = 0.005;
+/** Shrinking waves make up for a slow node or an uneven file, however bad, which is worth this much of the expected time. */
+const TAPER_PREFERENCE = 0.015;
 
 export interface Choice {
   winner: Candidate;
@@ -56,7 +58,10 @@ export function bestOf(candidates: Candidate[]): Candidate {
   const sound = candidates.filter(candidate => !candidate.rejected);
   const pool = sound.length > 0 ? sound : candidates;
   const fastest = pool.reduce((least, candidate) => Math.min(least, totalOf(candidate)), Infinity);
-  return pool.filter(candidate => totalOf(candidate) <= fastest * (1 + TIE)).reduce((a, b) => (sizeOf(b) < sizeOf(a) ? b : a));
+  const tapered = pool.filter(candidate => candidate.taperWidth && totalOf(candidate) <= fastest * (1 + TAPER_PREFERENCE));
+  const finalists = tapered.length > 0 ? tapered : pool;
+  const limit = (1 + TIE) * finalists.reduce((least, candidate) => Math.min(least, totalOf(candidate)), Infinity);
+  return finalists.filter(candidate => totalOf(candidate) <= limit).reduce((a, b) => (sizeOf(b) < sizeOf(a) ? b : a));
 }
 
 /** A large cluster allows tens of thousands of splits. Most are ruled out by a bound that costs far less than a prediction. */
@@ -65,7 +70,7 @@ function contenders(problem: Problem, cluster: Cluster, splits: Segmentation[]):
   let limit = Infinity;
   const consider = (split: Segmentation): Candidate => {
     const candidate = evaluate(problem, cluster, split);
-    if (!candidate.rejected) limit = Math.min(limit, totalOf(candidate) * (1 + TIE));
+    if (!candidate.rejected) limit = Math.min(limit, totalOf(candidate) * (1 + TAPER_PREFERENCE));
     return candidate;
   };
   const likeliest = bounds.indexOf(bounds.reduce((least, bound) => Math.min(least, bound)));

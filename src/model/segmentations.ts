@@ -5,6 +5,8 @@ import type { Problem, Segmentation } from './problem.js';
 import { intendedSegments } from './search-time.js';
 
 const MOST_WAVES = 64;
+/** After only two, the last tasks are still too long to fill any gap. */
+const LEAST_TAPERED_WAVES = 3;
 const WAVES = ladder(MOST_WAVES);
 const FEW_WAVES = ladder(MOST_WAVES, 1.5);
 
@@ -40,7 +42,7 @@ function countsFor(most: number, wave: number, sparse: boolean): number[] {
 function* tapered(problem: Problem, cluster: Cluster, threads: number, mostTasks: number): Generator<Segmentation> {
   const { queryLetters, queryUnits } = problem;
   const taperWidth = place(problem, cluster, { querySegments: queryUnits, dbSegments: 1, threads }, (queryLetters * threads) / cluster.cores).slots;
-  for (let querySegments = 2 * taperWidth; taperWidth > 1 && querySegments <= Math.min(mostTasks, queryUnits); querySegments += taperWidth) {
+  for (let querySegments = LEAST_TAPERED_WAVES * taperWidth; taperWidth > 1 && querySegments <= Math.min(mostTasks, queryUnits); querySegments += taperWidth) {
     const split = { querySegments, dbSegments: 1, threads, taperWidth };
     if (intendedSegments(problem, split).at(-1)!.letters < queryLetters / queryUnits) return;
     yield split;

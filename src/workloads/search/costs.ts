@@ -2,7 +2,7 @@ import { type Costs, PUBLISHED } from '../../model/problem.js';
 import type { Cluster } from '../../plan/cluster.js';
 
 /** What is assumed of any search that has not been measured. */
-const UNCALIBRATED = { fillingLetters: 1e8, costSpread: 0.1, leastSpread: 0.05, uncertainty: 2 };
+const UNCALIBRATED = { fillingLetters: 1e8, costSpread: 0.1, leastSpread: 0.07, uncertainty: 2 };
 /** The published merge ran on a cluster. On one machine there is no queue to pass through. */
 const LOCAL = { dispatchSeconds: 0.02, mergeSeconds: 0.3, mergeSecondsPerProcessor: 0.002 };
 const QUEUED = { dispatchSeconds: 1 };
