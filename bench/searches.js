@@ -1,5 +1,6 @@
 // Real searches on two cores: the prediction beside the time taken, the chosen plan beside a grid, hpcgen beside its peers.
-import { writeFileSync } from 'node:fs';
+import { hash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { words } from '../test/support/command.js';
 import { expect, folder, HPCGEN, isWanted, mean, measure, median, percent, prepare, remove, rounds } from './support/measure.js';
@@ -12,6 +13,8 @@ const hpcgen = line => [...HPCGEN, ...words(line)];
 
 const wallOf = runs => median(runs.map(({ wall }) => wall));
 
+const digest = () => hash('sha256', readFileSync(join(folder, 'hits.tsv')));
+
 async function runPlan(name, command) {
   const [querySegments, dbSegments, threads] = name.split('x');
   const split = name === CHOSEN ? '' : `--query-segments ${querySegments} --db-segments ${dbSegments} --threads ${threads}`;
@@ -22,12 +25,12 @@ async function runPlan(name, command) {
   console.log(`    ${shape}: predicted ${predictedSeconds.total.toFixed(1)} s, took ${actualSeconds.total.toFixed(1)} s after planning`);
   // Slices of the database would otherwise be there for the next run.
   remove('run', 'cache');
-  return { wall, shape, error: predictedSeconds.total / actualSeconds.total - 1 };
+  return { wall, shape, output: digest(), error: predictedSeconds.total / actualSeconds.total - 1 };
 }
 
 /** Each round calibrates afresh, then runs everything once. Every other round goes backwards, against the machine's drift. */
 async function timeWorkload({ command, oneCore, peers, plans }) {
-  const unsplit = Object.entries({ 'one core': oneCore, ...peers }).map(([name, line]) => [name, () => measure(name, ['bash', '-c', line])]);
+  const unsplit = Object.entries({ 'one core': oneCore, ...peers }).map(([name, line]) => [name, async () => ({ ...(await measure(name, ['bash', '-c', line])), output: digest() })]);
   let contenders = [...unsplit.slice(1), unsplit[0], ...plans.map(name => [name, () => runPlan(name, command)])];
   const results = Object.fromEntries([[CHOSEN], ...contenders].map(([name]) => [name, []]));
   for (let round = 0; round < rounds; round++) {
@@ -47,6 +50,8 @@ function judgeSpeed(name, { peers, plans }, results) {
   const fastestOf = contenders => contenders.reduce((a, b) => (speedUp(b) > speedUp(a) ? b : a));
   const [peer, plan] = [fastestOf(Object.keys(peers)), fastestOf(plans)];
   console.log(`${name}: one core ${wallOf(results['one core']).toFixed(1)} s; ${[...Object.keys(peers), CHOSEN, ...plans].map(other => `${other} ${speedUp(other).toFixed(2)} ×`).join(', ')}`);
+  const differing = Object.keys(results).filter(other => results[other].some(({ output }) => output !== results['one core'][0].output));
+  console.log(`       output other than one core's: ${differing.join(', ') || 'none'}`);
   expect(speedUp(plan) <= 1.05 * speedUp(CHOSEN), `the chosen plan within 5% of the grid's best, ${plan}: ${percent(speedUp(plan) / speedUp(CHOSEN) - 1)}`);
   expect(speedUp(CHOSEN) >= speedUp(peer), `no slower than the best peer, ${peer}: ${(speedUp(CHOSEN) / speedUp(peer)).toFixed(2)} × its speed`);
   expect(speedUp(CHOSEN) >= 1.9, `at least 1.9 × one core: ${speedUp(CHOSEN).toFixed(2)} ×`);

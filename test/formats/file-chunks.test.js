@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { fileChunks } from '../../dist/formats/file-chunks.js';
 import { openText } from '../../dist/formats/plain-text.js';
+import { CleanCopy } from '../../dist/partition/clean-copy.js';
 import { scanQueries } from '../../dist/partition/scan-queries.js';
 import { workFolder } from '../support/command.js';
 import { gathered } from './chunked.js';
@@ -14,7 +15,7 @@ const text = `${Array.from({ length: 80_000 }, (_, index) => `>${index}\n${'MKVL
 writeFileSync(path, text);
 
 t.test('memory is used again only once its text has been written', async t => {
-  const scan = await scanQueries(await openText(path, 'in.fa'), copy, { molecule: 'protein', expectation: '' });
+  const scan = await scanQueries(await openText(path, 'in.fa'), new CleanCopy(copy), { molecule: 'protein', expectation: '' });
   t.ok(readFileSync(copy, 'latin1') === text);
   t.equal(scan.longestLetters, 3.3e6);
 });
