@@ -37,7 +37,7 @@ const DIAMOND = 'diamond blastp --quiet --db large.dmnd';
 
 export const WORKLOADS = {
   'blastp-many': blast('blastp', 'many.fa', 'uniprot', ['2x1x1', '8x1x1', '2x2x1']),
-  'blastp-few': blast('blastp', 'few.fa', PROTEIN_DATABASE, ['2x1x1', '1x2x1', '2x2x1']),
+  'blastp-few': blast('blastp', 'few.fa', PROTEIN_DATABASE, ['1x1x2', '2x1x1', '1x2x1']),
   blastn: blast('blastn', 'amplicons.fa', '16S'),
   blastx: blast('blastx', 'coding.fa', 'uniprot'),
   diamond: {

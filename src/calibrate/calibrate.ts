@@ -48,7 +48,7 @@ async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
   for (const finer of [2, 16].map(factor => factor * segments)) {
     if (finer <= sampler.mostDbSegments && sampler.estimate(letters, finer) < left) await time(samples, finer);
   }
-  if (sampler.lanes > 1 && sampler.costs.serialFraction < 1) await time(samples.slice(0, 1), segments, sampler.lanes);
+  if (sampler.lanes > 1) await time(samples.slice(0, 1), segments, sampler.lanes);
   if (left < 0.1 * budget) return;
   // Hits grow with the database in a way that only more of it can show.
   const fewest = Math.min(segments, sampler.dbSegmentsFor(Math.max(BATCH_LETTERS, letters), left));

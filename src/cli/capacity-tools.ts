@@ -28,7 +28,7 @@ export function toolFacts(words: string[]): ToolFacts {
   const { queries, subjects, batchLetters } = command.program;
   const format = command.has('outfmt') ? [] : ['-outfmt', '6'];
   // BLAST ignores -num_threads with -subject.
-  const threading = command.has('subject') ? { serialFraction: 1 } : {};
+  const threading = command.has('subject') ? { ignoresThreads: true } : {};
   return {
     queries,
     subjects,

@@ -12,6 +12,8 @@ type SearchSize = Pick<TaskSize, 'queryLetters' | 'dbLetters'>;
 const PRIOR_WEIGHT = 1e-3;
 /** The earlier constants' overall speed counts as this much search time, so that a task which hardly searched cannot change it. */
 const PRIOR_SECONDS = 0.2;
+/** A ratio of two timings is good to about 0.03, and the earlier serial fraction to about 0.3. */
+const SERIAL_PRIOR_WEIGHT = (0.03 / 0.3) ** 2;
 const SWEEPS = 3000;
 /** A task this long counts as one observation. Longer ones count for more, as real runs are made of them. */
 const UNIT_WEIGHT_SECONDS = 4;
@@ -71,16 +73,18 @@ function fillingCandidates(observations: Observation[], prior: TaskCosts): numbe
   return candidates;
 }
 
-/** Amdahl's law, from tasks that repeat a single-threaded one. One timing is noisy, so the earlier value counts as another. */
+/** Amdahl's law, from tasks that repeat a single-threaded one. The less of a task's time the fraction governs, the more the earlier value holds. */
 function fitSerialFraction(threaded: Observation[], single: Observation[], costs: TaskCosts): number {
-  const fractions = threaded.flatMap(task => {
+  let [weighted, weight] = [costs.serialFraction * SERIAL_PRIOR_WEIGHT, SERIAL_PRIOR_WEIGHT];
+  for (const task of threaded) {
     const twin = single.find(other => other.queryLetters === task.queryLetters && other.dbLetters === task.dbLetters);
-    if (!twin) return [];
-    const unshared = taskSeconds({ ...task, threads: Infinity }, { ...costs, serialFraction: 0 });
-    const share = (task.seconds - unshared) / (twin.seconds - unshared);
-    return twin.seconds > 2 * unshared ? Math.min(1, Math.max(0, (share * task.threads - 1) / (task.threads - 1))) : [];
-  });
-  return (costs.serialFraction + sum(fractions)) / (1 + fractions.length);
+    if (!twin) continue;
+    const ratioAt = (serialFraction: number): number => taskSeconds(task, { ...costs, serialFraction }) / taskSeconds(twin, costs);
+    const reach = ratioAt(1) - ratioAt(0);
+    weighted += reach * (task.seconds / twin.seconds - ratioAt(0));
+    weight += reach ** 2;
+  }
+  return Math.min(1, Math.max(0, weighted / weight));
 }
 
 /** Fits a tool's constants to timed tasks. `whole` is the search to be predicted, of which the tasks may have been small parts. */

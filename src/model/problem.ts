@@ -19,6 +19,7 @@ export interface Costs extends Calibration {
   privateBytes: (queryLetters: number, dbLetters: number) => number;
   /** Whether tasks map the database and read it again for each query, so that it must stay in memory. */
   mapsDatabase: boolean;
+  ignoresThreads?: boolean;
 }
 
 /** A search, by its sizes alone. */

@@ -52,7 +52,7 @@ function* tapered(problem: Problem, cluster: Cluster, threads: number, mostTasks
 /** Every split that is worth a look, within the constraints. */
 export function segmentations(problem: Problem, cluster: Cluster, fixed: Constraints): Segmentation[] {
   const splits: Segmentation[] = [];
-  const mostThreads = problem.costs.serialFraction < 1 ? Math.min(cluster.coresPerNode, cluster.cores) : 1;
+  const mostThreads = problem.costs.ignoresThreads ? 1 : Math.min(cluster.coresPerNode, cluster.cores);
   for (const threads of fixed.threads ? [fixed.threads] : new Set([...powersOfTwo(mostThreads), mostThreads])) {
     const slots = Math.max(1, Math.floor(cluster.cores / threads));
     // Leave room in the queue for the merges, which are at most one for every two searches, and for the join.

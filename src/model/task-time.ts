@@ -15,16 +15,20 @@ export interface TaskSize {
 export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', 'secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const;
 export type LinearConstant = (typeof LINEAR_CONSTANTS)[number];
 
+/** Threads share a pass over the database almost perfectly. What they do not share is the work for each query. */
+const SCAN_SERIAL_FRACTION = 0.02;
+
 /** How many times a task pays each constant. */
 export function amountsIn({ queryLetters, dbLetters, ranked, threads }: TaskSize, costs: TaskCosts): Record<LinearConstant, number> {
+  const scanning = SCAN_SERIAL_FRACTION + (1 - SCAN_SERIAL_FRACTION) / threads;
   const share = costs.serialFraction + (1 - costs.serialFraction) / threads;
   const alignedLetters = (queryLetters * dbLetters) / (dbLetters + costs.fillingLetters);
   return {
     startSeconds: 1,
     segmentStartSeconds: ranked ? 1 : 0,
-    secondsPerPair: share * queryLetters * dbLetters,
+    secondsPerPair: scanning * queryLetters * dbLetters,
     secondsPerQueryLetter: share * queryLetters,
-    secondsPerDbLetter: share * dbLetters * Math.max(1, queryLetters / costs.batchLetters + 0.5),
+    secondsPerDbLetter: scanning * dbLetters * Math.max(1, queryLetters / costs.batchLetters + 0.5),
     tracebackSecondsPerLetter: share * alignedLetters,
     rankSecondsPerLetter: ranked ? alignedLetters : 0,
   };

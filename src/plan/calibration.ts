@@ -16,7 +16,7 @@ export const calibrationSchema = z.object({
   fillingLetters: z.number(),
   /** To rank those hits for a merge, which only a task on a database segment does. */
   rankSecondsPerLetter: z.number(),
-  /** The share of a task's work that more threads do not speed up. 1 means that the planner uses one thread. */
+  /** The share of indexing queries and aligning hits that more threads do not speed up. */
   serialFraction: z.number(),
   /** How much the cost of 10,000 query letters varies: the standard deviation over the mean. */
   costSpread: z.number(),

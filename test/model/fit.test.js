@@ -24,10 +24,10 @@ property(t, 'constants fitted to small samples predict larger tasks', [machines]
   }
 }, 25);
 
-t.test('a task repeated on threads moves the serial fraction halfway to what it showed', async t => {
-  const truth = { ...DEFAULTS, serialFraction: 0.45 };
-  const { serialFraction } = fitCosts([...SAMPLES, sized(12_000, 1, 4)].map(timed(truth)), DEFAULTS, WHOLE);
-  t.equal(serialFraction.toFixed(2), ((DEFAULTS.serialFraction + 0.45) / 2).toFixed(2));
+t.test('a task repeated on threads shows the serial fraction, as far as queries make its time', async t => {
+  const fractionOf = costs => fitCosts([...SAMPLES, sized(12_000, 1, 4)].map(timed({ ...costs, serialFraction: 0.1 })), costs, WHOLE).serialFraction;
+  t.equal(fractionOf({ ...DEFAULTS, secondsPerQueryLetter: 3e-3 }).toFixed(1), '0.1');
+  t.equal(fractionOf({ ...DEFAULTS, secondsPerQueryLetter: 1e-6 }).toFixed(1), DEFAULTS.serialFraction.toFixed(1));
 });
 
 t.test('tasks all of one size scale the earlier constants, and noise or unseen database widens the range', async t => {

@@ -58,8 +58,8 @@ function simulateSearch(queries, split, { dbLetters, costs }, cores) {
   const { dbSegments, threads } = split;
   const cuts = balancedCuts(queries, queryShares(split));
   const start = costs.dispatchSeconds + costs.startSeconds + (dbSegments > 1 ? costs.segmentStartSeconds : 0);
-  const work = (costs.secondsPerPair * dbLetters) / dbSegments + costs.secondsPerQueryLetter;
-  const rate = work * costs.serialFraction + (work * (1 - costs.serialFraction)) / threads;
+  const shared = (work, serialFraction) => work * serialFraction + (work * (1 - serialFraction)) / threads;
+  const rate = shared((costs.secondsPerPair * dbLetters) / dbSegments, 0.02) + shared(costs.secondsPerQueryLetter, costs.serialFraction);
   const slots = new Slots(Math.floor(cores / threads));
   let last = 0;
   for (let dbSegment = 0; dbSegment < dbSegments; dbSegment++) {

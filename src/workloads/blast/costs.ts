@@ -18,8 +18,8 @@ const TASK_COSTS: Record<string, TaskCosts> = {
   rmblastn: [0.05, 1e-6, 1e-9, 2e-5],
   'blastn-short': [1, 1e-6, 1e-9, 2e-5],
 };
-/** Of a search with -num_threads. On two cores, threads reach 1.5 to 1.9 times the speed of one. */
-const SERIAL_FRACTION = 0.15;
+/** With -num_threads, one thread still builds the lookup table and writes the report. */
+const SERIAL_FRACTION = 0.5;
 
 const BASE_BYTES = 2 ** 29;
 /** Lookup tables and alignments for the batch of queries at hand. A batch is small, unless one query is long. */
