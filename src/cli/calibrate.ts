@@ -6,6 +6,8 @@ import { counted } from '../words.js';
 import { defineCommand } from './command.js';
 import { withProgress } from './follow.js';
 
+const LEAST_TELLING_SECONDS = 2;
+
 export const calibrate = defineCommand({
   usage: 'calibrate',
   summary: 'Measure the model\'s constants on a sample of the command after "--", and save them in the profile',
@@ -41,6 +43,9 @@ export const calibrate = defineCommand({
     process.stdout.write(args.json ? `${JSON.stringify(measurements, undefined, 2)}\n` : withMeasurements(cluster ? '' : `scheduler: ${scheduler}\n`, measurements));
     const outcome = `Fitted ${measurements.tool} to ${counted(measurements.tasks.length, 'task')}; expect predictions within ${Math.round(100 * measurements.constants.uncertainty)}%.`;
     console.error(`${outcome} ${cluster ? `Saved in ${cluster}.` : 'Save this as a profile, and give it with --cluster.'}`);
+    if (measurements.tasks.every(task => task.seconds < LEAST_TELLING_SECONDS)) {
+      console.error(`Warning: every task took under ${LEAST_TELLING_SECONDS} s, mostly to start. These constants say little about a larger search; calibrate on that one.`);
+    }
     return 0;
   },
 });

@@ -45,7 +45,7 @@ export async function dispatch(args: string[]): Promise<number> {
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
       const splits = (args[0] === 'plan' || args[0] === 'run') && !args.includes('--') && /^Unknown argument/.test(message);
-      throw new InputError(splits ? `${message}\nPut "--" between hpcgen's options and the command to split.` : `${message}\nSee "hpcgen --help".`);
+      throw new InputError(splits ? `${message.replace(/(?<=[:,] )\w, /g, '')}\nPut "--" between hpcgen's options and the command to split.` : `${message}\nSee "hpcgen --help".`);
     })
     .parseAsync();
   return exitStatus;

@@ -21,7 +21,7 @@ export function workFolder(t) {
 }
 
 /** tap puts its loader in the environment of every process that a test starts, which triples the time that Node.js takes to start. */
-const withoutTap = (command, options) => execa('env', ['-u', 'NODE_OPTIONS', ...command], { stripFinalNewline: false, ...options });
+const withoutTap = (command, options) => execa('env', [`NODE_OPTIONS=${options?.env?.NODE_OPTIONS ?? ''}`, ...command], { stripFinalNewline: false, ...options });
 
 /** Runs the built command. It never rejects: look at `exitCode`. */
 export function hpcgen(args, options) {

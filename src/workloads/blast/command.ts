@@ -31,7 +31,8 @@ function parseOptions(program: string, args: string[]): Option[] {
   for (let at = 0; at < args.length; at++) {
     const [, name, attached] = /^-([A-Za-z][\w-]*)(?:=(.*))?$/s.exec(args[at]!) ?? [];
     if (name === undefined) {
-      const hint = options.at(-1)?.name === 'outfmt' ? '; put the format and its columns in one pair of quotes' : '';
+      const quoting = options.at(-1)?.name === 'outfmt' ? '; put the format and its columns in one pair of quotes' : '';
+      const hint = args[at]!.startsWith('--') ? `; BLAST's options have one dash, and hpcgen's own go before the "--"` : quoting;
       throw new InputError(`${program}: expected an option such as -query, got "${args[at]}"${hint}`);
     }
     const known = Object.hasOwn(OPTIONS, name);
