@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { grouped } from '../dist/words.js';
-import { expect, expectFaster, expectMemory, expectSameMemory, folder, measure, remove, scale } from './support/measure.js';
+import { expect, expectFaster, expectMemory, expectSameMemory, folder, inTurns, measure, remove, scale } from './support/measure.js';
 import { sampleSearch, writeArchives, writeXmlParts } from './support/reports.js';
 import { BLOCK_QUERIES, writeTables } from './support/tables.js';
 
@@ -24,15 +24,17 @@ async function tables() {
   const blocks = Math.ceil((1e7 * scale) / (BLOCK_QUERIES * limit));
   const rows = blocks * BLOCK_QUERIES * limit;
   console.log('Tables from 64 segments');
-  writeTables(input, { ...shape, blocks, ranked: false });
-  const files = readdirSync(input).map(name => join(input, name));
-  const peer = await measure(`sort, ${grouped(rows)} rows`, ['sort', '-T', folder, '-t', '\t', '-k1,1', '-k11,11g', '-o', 'sorted', ...files]);
-  remove('input');
-
+  const plain = join(folder, 'plain');
+  writeTables(plain, { ...shape, blocks, ranked: false });
   writeTables(input, { ...shape, blocks, ranked: true });
-  const ours = await merge(`hpcgen, ${grouped(rows)} rows`, 'tables', 'merged', limit);
+  const files = readdirSync(plain).map(name => join(plain, name));
+  const afresh = (output, label, command) => () => (remove(output), measure(`${label}, ${grouped(rows)} rows`, command));
+  const [peer, ours] = await inTurns(
+    afresh('sorted', 'sort', ['sort', '-T', folder, '-t', '\t', '-k1,1', '-k11,11g', '-o', 'sorted', ...files]),
+    afresh('merged', 'hpcgen', [...MERGE, 'tables', input, 'merged', String(limit)]),
+  );
   const same = !(await execa('cmp', ['sorted', 'merged'], { cwd: folder, reject: false })).failed;
-  remove('sorted', 'merged');
+  remove('plain', 'input', 'sorted', 'merged');
   writeTables(input, { ...shape, blocks: 10 * blocks, ranked: true });
   const tenfold = await merge(`hpcgen, ${grouped(10 * rows)} rows, output discarded`, 'tables', '/dev/null', limit);
 

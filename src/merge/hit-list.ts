@@ -1,3 +1,5 @@
+import { sortByEvalue } from './sort-by-evalue.js';
+
 /** What ranks a subject among the hits of one query. */
 export interface Rank {
   /** Of its best HSP, unrounded. */
@@ -63,14 +65,9 @@ export class HitList<T> {
     // BLAST compares the HSP that stands first in each subject's list. That is the top scorer until the hit list
     // overflows, which makes BLAST sort every subject's HSPs by e-value.
     const overflowed = this.offered > limit;
-    hits.sort(
-      (a, b) =>
-        a.evalue - b.evalue ||
-        (overflowed ? b.firstScore - a.firstScore : b.topScore - a.topScore) ||
-        direction * (a.segment - b.segment) ||
-        a.position - b.position,
-    );
-    const kept = hits.slice(0, limit);
+    const breakTie = (a: Hit<T>, b: Hit<T>): number =>
+      (overflowed ? b.firstScore - a.firstScore : b.topScore - a.topScore) || direction * (a.segment - b.segment) || a.position - b.position;
+    const kept = sortByEvalue(hits, limit, breakTie);
     return nearBest ? kept.filter(hit => hit.topScore >= nearBest.slope * kept[0]!.topScore + nearBest.intercept) : kept;
   }
 
