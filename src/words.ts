@@ -11,7 +11,7 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 export function describeSeconds(seconds: number): string {
   if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
   if (seconds < 120) return `${Math.round(seconds)} s`;
-  if (seconds < 7200) return `${(seconds / 60).toFixed(1)} min`;
+  if (seconds < 7200) return `${(seconds / 60).toFixed(seconds % 60 === 0 ? 0 : 1)} min`;
   if (seconds < 172_800) return `${(seconds / 3600).toFixed(1)} h`;
   return `${grouped(seconds / 86_400)} days`;
 }

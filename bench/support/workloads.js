@@ -14,7 +14,7 @@ export async function prepareWorkloads() {
   save('all.fa', [...queries, ...subjects.slice(0, 200)]);
   save('many.fa', queries.slice(0, 220));
   save('few.fa', queries.filter(({ sequence }) => sequence.length > 900 && sequence.length < 1500).slice(0, 4));
-  save('amplicons.fa', genes.filter((_, index) => index % 8 === 0).map(({ title, sequence }) => ({ title, sequence: sequence.slice(500, 750) })));
+  save('amplicons.fa', genes.filter((_, index) => index % 6 === 0).map(({ title, sequence }) => ({ title, sequence: sequence.slice(500, 750) })));
   save('coding.fa', queries.slice(220, 370).map(({ title, sequence }) => ({ title, sequence: backTranslate(sequence) })));
   await prepare(words('makeblastdb -in uniprot.fa -dbtype prot -out uniprot'));
   await prepare(words(`makeblastdb -in ${DATA.genes16S} -dbtype nucl -out 16S`));

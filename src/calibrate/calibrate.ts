@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { cancelTasks } from '../launch/cancel.js';
 import type { Control } from '../launch/scheduler.js';
-import { calibrationSchema } from '../plan/calibration.js';
+import { calibrationFrom } from '../model/fit.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { type PlanOptions, planRun } from '../planner/plan-run.js';
 import { QUERY_COPY } from '../workloads/search/queries.js';
@@ -22,6 +22,7 @@ const ROUND_SECONDS = 0.6;
 export interface CalibrationOptions extends Pick<PlanOptions, 'command' | 'cluster' | 'scheduler' | 'cores'> {
   /** About how long the samples may search. */
   seconds: number;
+  onRound?: (spentSeconds: number) => void;
 }
 
 /**
@@ -29,10 +30,11 @@ export interface CalibrationOptions extends Pick<PlanOptions, 'command' | 'clust
  * as there is time for, separate the cost of reading the database from that of searching. The same queries against less
  * of it show what every database segment repeats, and on threads, what threads cannot share. Fresh queries use up the rest, against more of the database if they can.
  */
-async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
+async function timeSamples(sampler: Sampler, budget: number, onRound: (spentSeconds: number) => void): Promise<void> {
   let left = budget;
   const time = async (samples: string[], dbSegments: number, threads?: number): Promise<void> => {
     left -= ROUND_SECONDS + (await sampler.time(samples, dbSegments, threads));
+    onRound(Math.min(budget, budget - left));
   };
   const pilotSegments = sampler.dbSegmentsFor(PILOT_LETTERS, 0.04 * budget);
   // Alone, since it formats a FASTA database for the others. It searches almost nothing, which leaves the cost of starting.
@@ -56,7 +58,7 @@ async function timeSamples(sampler: Sampler, budget: number): Promise<void> {
 }
 
 /** Measures a command's constants on samples of its own queries and database, through the cluster's scheduler. */
-export async function calibrate({ seconds, ...options }: CalibrationOptions, control: Control = {}): Promise<Measurements> {
+export async function calibrate({ seconds, onRound, ...options }: CalibrationOptions, control: Control = {}): Promise<Measurements> {
   // In the working folder, which the nodes must see anyway.
   const dir = resolve(`hpcgen-calibration-${randomBytes(3).toString('hex')}`);
   let whole: RunFolder | undefined;
@@ -66,10 +68,10 @@ export async function calibrate({ seconds, ...options }: CalibrationOptions, con
     if (!existsSync(whole.file(QUERY_COPY))) throw new InputError('this command must read its own query files, so it cannot be calibrated on a sample of them');
     const wait = await runTrial(whole, [{ stage: STORAGE_STAGE, tasks: [0] }], control);
     sampler = new Sampler(whole, { ...options, dir }, control);
-    await timeSamples(sampler, seconds);
+    await timeSamples(sampler, seconds, spent => onRound?.(spent));
     return {
       tool: whole.plan.basis.tool,
-      constants: calibrationSchema.parse(sampler.costs),
+      constants: calibrationFrom(sampler.observations, whole.plan.basis.constants, whole.plan.basis.sizes),
       tasks: sampler.observations,
       // Longer waits were for a free node, which no constant can predict.
       dispatchSeconds: Math.min(wait, ...sampler.waits),

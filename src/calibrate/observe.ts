@@ -4,10 +4,6 @@ import type { RunFolder } from '../plan/run-folder.js';
 import type { Stage } from '../plan/schema.js';
 import { partsOf } from '../plan/stage-parts.js';
 
-export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]!;
-}
-
 /** The finished tasks of a stage, or an even sample of very many. */
 export function timedTasks(run: RunFolder, stage: Stage, most = 500): { task: number; startSeconds: number; seconds: number }[] {
   const done = [...listRecords(run, stage).done].sort((a, b) => a - b);

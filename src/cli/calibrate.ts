@@ -1,12 +1,11 @@
 import type { Measurements } from '../calibrate/measurements.js';
 import { InputError } from '../errors.js';
+import { UNCALIBRATED_UNCERTAINTY } from '../plan/calibration.js';
 import { SCHEDULERS } from '../plan/profile-schema.js';
 import { RunFolder } from '../plan/run-folder.js';
 import { counted } from '../words.js';
 import { defineCommand } from './command.js';
 import { withProgress } from './follow.js';
-
-const LEAST_TELLING_SECONDS = 2;
 
 export const calibrate = defineCommand({
   usage: 'calibrate',
@@ -31,21 +30,22 @@ export const calibrate = defineCommand({
     if (fromRun === undefined) {
       const { calibrate: measure } = await import('../calibrate/calibrate.js');
       console.error(`Timing samples for about ${seconds} s, after any formatting and queue waits.`);
-      measurements = (await withProgress(({ signal }) => measure({ command, cluster, scheduler, cores, seconds }, { signal }))).result;
+      const onRound = (spent: number): void => console.error(`  ${Math.round(spent)} of about ${seconds} s`);
+      measurements = (await withProgress(({ signal }) => measure({ command, cluster, scheduler, cores, seconds, onRound }, { signal }))).result;
     } else {
       const run = RunFolder.open(fromRun);
       scheduler = run.plan.cluster.scheduler;
-      measurements = (await import('../calibrate/from-run.js')).calibrateFromRun(run);
+      measurements = (await import('../calibrate/from-run.js')).calibrateFromRun(run, cluster ? (await (await import('../plan/profile.js')).readProfile(cluster)).model : undefined);
     }
 
     const { saveMeasurements, withMeasurements } = await import('../calibrate/save.js');
     if (cluster) await saveMeasurements(cluster, measurements);
     process.stdout.write(args.json ? `${JSON.stringify(measurements, undefined, 2)}\n` : withMeasurements(cluster ? '' : `scheduler: ${scheduler}\n`, measurements));
-    const outcome = `Fitted ${measurements.tool} to ${counted(measurements.tasks.length, 'task')}; expect predictions within ${Math.round(100 * measurements.constants.uncertainty)}%.`;
+    const { tool, tasks, constants } = measurements;
+    const outcome = constants.uncertainty < UNCALIBRATED_UNCERTAINTY
+      ? `Fitted ${tool} to ${counted(tasks.length, 'task')}; expect predictions within ${Math.round(100 * constants.uncertainty)}%.`
+      : `These tasks were too short to show more than the cost of starting, so ${tool} stays uncalibrated. Calibrate on a larger search.`;
     console.error(`${outcome} ${cluster ? `Saved in ${cluster}.` : 'Save this as a profile, and give it with --cluster.'}`);
-    if (measurements.tasks.every(task => task.seconds < LEAST_TELLING_SECONDS)) {
-      console.error(`Warning: every task took under ${LEAST_TELLING_SECONDS} s, mostly to start. These constants say little about a larger search; calibrate on that one.`);
-    }
     return 0;
   },
 });

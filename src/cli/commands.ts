@@ -44,6 +44,7 @@ export async function dispatch(args: string[]): Promise<number> {
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
+      if (/^Not enough non-option/.test(message)) throw new InputError(`name the run folder, as in "hpcgen ${args[0]} run"`);
       const splits = (args[0] === 'plan' || args[0] === 'run') && !args.includes('--') && /^Unknown argument/.test(message);
       throw new InputError(splits ? `${message.replace(/(?<=[:,] )\w, /g, '')}\nPut "--" between hpcgen's options and the command to split.` : `${message}\nSee "hpcgen --help".`);
     })

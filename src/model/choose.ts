@@ -74,9 +74,9 @@ function contenders(problem: Problem, cluster: Cluster, splits: Segmentation[]):
     return candidate;
   };
   const likeliest = bounds.indexOf(bounds.reduce((least, bound) => Math.min(least, bound)));
-  consider(splits[likeliest]!);
+  const first = consider(splits[likeliest]!);
   const found: Candidate[] = [];
-  splits.forEach((split, at) => (at === likeliest || bounds[at]! <= limit) && found.push(consider(split)));
+  splits.forEach((split, at) => (at === likeliest || bounds[at]! <= limit) && found.push(at === likeliest ? first : consider(split)));
   return found;
 }
 

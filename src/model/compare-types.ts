@@ -1,9 +1,10 @@
+import { sumOf } from '../numbers.js';
 import type { Cluster } from '../plan/cluster.js';
 import { type Candidate, STRATEGIES } from '../plan/schema.js';
 import { choose, type Constraints, IDENTICAL_PREFERENCE, TIE } from './choose.js';
 import { clustersOf, onNodeType } from './node-types.js';
 import type { Problem } from './problem.js';
-import { evaluateSpan, type Part, segmentShares, sumOf } from './span.js';
+import { evaluateSpan, type Part, segmentShares } from './span.js';
 import { mostThreadsOn, spanCandidates } from './span-candidates.js';
 
 /** Beyond this many segments, cutting the queries for every candidate would slow planning. */
@@ -32,11 +33,11 @@ function preferred<T extends Placed>(all: T[], { avoidDbSplit }: Constraints): T
     const kept = items.filter(({ candidate }) => keep(candidate));
     return kept.length > 0 ? kept : items;
   };
-  const leastSeconds = (items: T[]): number => Math.min(...items.map(({ candidate }) => candidate.predictedSeconds.total));
+  const fastestSeconds = (items: T[]): number => Math.min(...items.map(({ candidate }) => candidate.predictedSeconds.total));
   const sound = narrowed(all, ({ rejected }) => !rejected);
-  const identicalLimit = avoidDbSplit ? Infinity : leastSeconds(sound) * (1 + IDENTICAL_PREFERENCE);
+  const identicalLimit = avoidDbSplit ? Infinity : fastestSeconds(sound) * (1 + IDENTICAL_PREFERENCE);
   const open = narrowed(sound, ({ strategy, predictedSeconds }) => strategy === 'query' && predictedSeconds.total <= identicalLimit);
-  const tieLimit = leastSeconds(open) * (1 + TIE);
+  const tieLimit = fastestSeconds(open) * (1 + TIE);
   const tasksOf = ({ candidate }: T): number => candidate.querySegments * candidate.dbSegments;
   return narrowed(open, ({ predictedSeconds }) => predictedSeconds.total <= tieLimit).sort((a, b) => a.parts.length - b.parts.length || tasksOf(a) - tasksOf(b))[0]!;
 }

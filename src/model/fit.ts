@@ -1,6 +1,7 @@
+import { sum } from '../numbers.js';
 import { type Calibration, calibrationSchema } from '../plan/calibration.js';
 import { SPREAD_LETTERS } from './stragglers.js';
-import { amountsIn, LINEAR_CONSTANTS, type TaskCosts, taskSeconds, type TaskSize } from './task-time.js';
+import { amountsIn, LINEAR_CONSTANTS, type TaskCosts, taskSeconds, type TaskSize, WORK_CONSTANTS } from './task-time.js';
 
 export interface Observation extends TaskSize {
   seconds: number;
@@ -22,17 +23,22 @@ const MOST_WEIGHT = 3;
 const MOST_SPREAD_LETTERS = 30_000;
 /** No calibration can rule out that the machine, or the rest of the queries, differs by this much. */
 const LEAST_UNCERTAINTY = 0.1;
+/** Tasks that searched for less than this between them show what starting costs, and nothing else. */
+const LEAST_TELLING_SECONDS = 1;
+/** How much the time to start varies. It blurs a short search. */
+const START_NOISE_SECONDS = 0.3;
 
 const weightOf = ({ seconds }: Observation): number => 0.1 + Math.min(MOST_WEIGHT, seconds / UNIT_WEIGHT_SECONDS);
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+
+const fixedSeconds = (task: Observation, costs: TaskCosts): number => taskSeconds({ ...task, queryLetters: 0, dbLetters: 0 }, costs);
+const searchedSeconds = (tasks: Observation[], costs: TaskCosts): number => sum(tasks.map(task => taskSeconds(task, costs) - fixedSeconds(task, costs)));
 
 /** The earlier constants, scaled as a whole to the speed that was seen. */
 function rescaled(observations: Observation[], prior: TaskCosts): TaskCosts {
-  const fixed = (task: Observation): number => taskSeconds({ ...task, queryLetters: 0, dbLetters: 0 }, prior);
+  const fixed = (task: Observation): number => fixedSeconds(task, prior);
   const seen = sum(observations.map(task => Math.max(task.seconds / 10, task.seconds - fixed(task))));
   const factor = (seen + PRIOR_SECONDS) / (sum(observations.map(task => taskSeconds(task, prior) - fixed(task))) + PRIOR_SECONDS);
-  const scaled = LINEAR_CONSTANTS.filter(name => name !== 'startSeconds' && name !== 'segmentStartSeconds');
-  return { ...prior, ...Object.fromEntries(scaled.map(name => [name, factor * prior[name]])) };
+  return { ...prior, ...Object.fromEntries(WORK_CONSTANTS.map(name => [name, factor * prior[name]])) };
 }
 
 /**
@@ -87,8 +93,9 @@ function fitSerialFraction(threaded: Observation[], single: Observation[], costs
   return Math.min(1, Math.max(0, weighted / weight));
 }
 
-/** Fits a tool's constants to timed tasks. `whole` is the search to be predicted, of which the tasks may have been small parts. */
-export function fitCosts(tasks: Observation[], earlier: TaskCosts, whole: SearchSize): Calibration {
+/** Fits a tool's constants to timed tasks. They may have been small parts of `search`, which is to be predicted in so many database segments. */
+export function fitCosts(tasks: Observation[], earlier: TaskCosts, search: SearchSize, dbSegments = 1): Calibration {
+  const whole = { queryLetters: search.queryLetters, dbLetters: search.dbLetters / dbSegments };
   const single = tasks.filter(({ threads }) => threads === 1);
   const observations = single.length > 0 ? single : tasks;
   const prior = rescaled(observations, earlier);
@@ -105,6 +112,14 @@ export function fitCosts(tasks: Observation[], earlier: TaskCosts, whole: Search
     ...calibrationSchema.parse(costs),
     serialFraction: fitSerialFraction(tasks.filter(({ threads }) => threads > 1), single, costs),
     costSpread: Math.sqrt(mean(spreads, earlier.costSpread ** 2, 2)),
-    uncertainty: LEAST_UNCERTAINTY + 2 * Math.sqrt(mean(squares, 0, 0)) + 0.03 * unseenDoublings,
+    uncertainty: LEAST_UNCERTAINTY + 2 * Math.sqrt(mean(squares, 0, 0)) + 0.03 * unseenDoublings + START_NOISE_SECONDS / Math.max(LEAST_TELLING_SECONDS, searchedSeconds(observations, costs)),
+    dbLetters: search.dbLetters,
   };
+}
+
+/** The fit, as far as it deserves to be kept. */
+export function calibrationFrom(tasks: Observation[], earlier: TaskCosts, search: SearchSize, dbSegments = 1): Calibration {
+  const fitted = fitCosts(tasks, earlier, search, dbSegments);
+  if (searchedSeconds(tasks, { ...earlier, ...fitted }) >= LEAST_TELLING_SECONDS) return fitted;
+  return calibrationSchema.parse({ ...earlier, startSeconds: fitted.startSeconds, segmentStartSeconds: fitted.segmentStartSeconds });
 }

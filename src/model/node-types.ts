@@ -1,5 +1,6 @@
 import { type Cluster, clusterOfType } from '../plan/cluster.js';
 import type { Problem } from './problem.js';
+import { WORK_CONSTANTS } from './task-time.js';
 
 /** One node type, as a cluster of its own. */
 export interface TypedCluster {
@@ -17,6 +18,6 @@ export function clustersOf(cluster: Cluster): TypedCluster[] {
 /** The problem on cores of another speed. Starting, reading from storage and merging take as long as before. */
 export function onNodeType(problem: Problem, speed: number): Problem {
   const costs = { ...problem.costs };
-  for (const name of ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const) costs[name] /= speed;
+  for (const name of WORK_CONSTANTS) costs[name] /= speed;
   return { ...problem, costs };
 }

@@ -1,3 +1,4 @@
+import { UNCALIBRATED_UNCERTAINTY } from '../plan/calibration.js';
 import type { Cluster } from '../plan/cluster.js';
 import type { Terms } from '../plan/schema.js';
 import { ioTime, type IoTime } from './io-time.js';
@@ -9,6 +10,7 @@ import { largestQuerySegment, searchTime, type SearchTime, turnsOf } from './sea
 const JOIN_SECONDS_PER_SEGMENT = 0.001;
 /** To start Node.js and publish the output. */
 const JOIN_SECONDS = 0.25;
+const UNCERTAINTY_PER_DOUBLING = 0.1;
 
 export interface Prediction extends Pick<Placement, 'privateBytes' | 'residentBytes' | 'cacheBytes'>, Pick<IoTime, 'paging' | 'stagingSeconds'>, Pick<SearchTime, 'taskSeconds'> {
   seconds: Terms;
@@ -46,7 +48,17 @@ export function leastSeconds(problem: Problem, cluster: Cluster, split: Segmenta
   return (1 - 1e-9) * (Math.max(even, turnOf(problem.longestUnitLetters)) + communicationSeconds(problem, cluster, split));
 }
 
+/** A calibration's uncertainty grows with the distance from the database that it was made for. */
+export function uncertaintyOf({ costs, dbLetters }: Problem): number {
+  const doublings = Math.abs(Math.log2(dbLetters / (costs.dbLetters ?? dbLetters)));
+  return Math.max(costs.uncertainty, Math.min(UNCALIBRATED_UNCERTAINTY, costs.uncertainty + UNCERTAINTY_PER_DOUBLING * doublings));
+}
+
+/** Whether the prediction is surely within a factor of 2, so that tasks may ask for less time. */
+export const isDependable = (problem: Problem): boolean => problem.costs.calibrated && uncertaintyOf(problem) < 1;
+
 /** Where a real run's time is expected to fall. */
-export function rangeAround(totalSeconds: number, { uncertainty }: Problem['costs']): [low: number, high: number] {
-  return [totalSeconds / (1 + uncertainty), totalSeconds * (1 + uncertainty)];
+export function rangeAround(totalSeconds: number, problem: Problem): [low: number, high: number] {
+  const factor = 1 + uncertaintyOf(problem);
+  return [totalSeconds / factor, totalSeconds * factor];
 }

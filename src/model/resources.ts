@@ -5,12 +5,12 @@ const WALLTIME_SLACK_SECONDS = 300;
 const LEAST_WALLTIME_SECONDS = 600;
 
 /** Default constants can be several times off, and a task that is killed costs far more than one that asks for too long. */
-export const walltimeMargin = (calibrated: boolean): number => (calibrated ? 2 : 4);
+export const walltimeMargin = (dependable: boolean): number => (dependable ? 2 : 4);
 
 export interface Needs {
   seconds: number;
-  /** Whether `seconds` rests on measured constants. */
-  calibrated?: boolean;
+  /** Whether `seconds` rests on constants that were measured on a search like this one. */
+  dependable?: boolean;
   privateBytes: number;
   /** Page cache, which the tasks on a node share. */
   sharedBytes?: number;
@@ -18,11 +18,11 @@ export interface Needs {
 }
 
 /** What to ask the scheduler for, for one task. */
-export function resourcesFor({ seconds, calibrated = false, privateBytes, sharedBytes = 0, cores = 1 }: Needs, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds'> {
+export function resourcesFor({ seconds, dependable = false, privateBytes, sharedBytes = 0, cores = 1 }: Needs, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds'> {
   // Schedulers offer a little less than a node's nominal memory.
   const nodeBytes = 0.95 * cluster.memoryPerNodeBytes;
   const ownShareBytes = (nodeBytes * cores) / cluster.coresPerNode;
-  const walltimeSeconds = Math.max(LEAST_WALLTIME_SECONDS, 60 * Math.ceil((walltimeMargin(calibrated) * seconds + WALLTIME_SLACK_SECONDS) / 60));
+  const walltimeSeconds = Math.max(LEAST_WALLTIME_SECONDS, 60 * Math.ceil((walltimeMargin(dependable) * seconds + WALLTIME_SLACK_SECONDS) / 60));
   return {
     cores,
     memoryBytes: Math.round(Math.min(nodeBytes, Math.max(privateBytes, Math.min(privateBytes + sharedBytes, ownShareBytes)))),

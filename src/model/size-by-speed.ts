@@ -1,6 +1,7 @@
+import { sumOf } from '../numbers.js';
 import type { TypedCluster } from './node-types.js';
 import type { Segmentation } from './problem.js';
-import { type Part, sumOf } from './span.js';
+import { type Part } from './span.js';
 
 /** A node type, and how many tasks it runs at once. */
 export interface Pool {

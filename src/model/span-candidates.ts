@@ -1,10 +1,11 @@
+import { sumOf } from '../numbers.js';
 import type { Cluster } from '../plan/cluster.js';
 import type { Constraints } from './choose.js';
 import { onNodeType, type TypedCluster } from './node-types.js';
 import { predict } from './predict.js';
 import type { Problem, Segmentation } from './problem.js';
 import { type Pool, sizeBySpeed, withinCores } from './size-by-speed.js';
-import { type Part, sumOf } from './span.js';
+import { type Part } from './span.js';
 import { TAPER } from './taper.js';
 
 const WAVES = [0.125, 0.25, 0.5, 0.75, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];

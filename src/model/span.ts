@@ -1,3 +1,4 @@
+import { sumOf } from '../numbers.js';
 import type { Cluster } from '../plan/cluster.js';
 import type { Candidate } from '../plan/schema.js';
 import { evaluate, strategyOf } from './choose.js';
@@ -24,8 +25,6 @@ export interface Span {
   parts: PredictedPart[];
   candidate: Candidate;
 }
-
-export const sumOf = <T>(items: T[], value: (item: T) => number): number => items.reduce((sum, item) => sum + value(item), 0);
 
 /** The fraction of the query letters that each segment should get, part after part. */
 export function segmentShares(parts: Part[]): number[] {

@@ -11,8 +11,10 @@ export interface TaskSize {
   threads: number;
 }
 
+/** The constants that a faster core makes smaller. */
+export const WORK_CONSTANTS = ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const;
 /** The constants in which a task's time is linear. */
-export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', 'secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const;
+export const LINEAR_CONSTANTS = ['startSeconds', 'segmentStartSeconds', ...WORK_CONSTANTS] as const;
 export type LinearConstant = (typeof LINEAR_CONSTANTS)[number];
 
 /** Threads share a pass over the database almost perfectly. What they do not share is the work for each query. */

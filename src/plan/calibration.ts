@@ -1,5 +1,8 @@
 import * as z from 'zod';
 
+/** Of default constants. A calibration that does no better counts as none. */
+export const UNCALIBRATED_UNCERTAINTY = 2;
+
 /** The constants of one tool that `hpcgen calibrate` measures. */
 export const calibrationSchema = z.object({
   /** c_s · t_c: for one query letter against one database letter. */
@@ -22,5 +25,7 @@ export const calibrationSchema = z.object({
   costSpread: z.number(),
   /** A real run is expected within a factor of 1 + this of the prediction. */
   uncertainty: z.number(),
+  /** The size of the database that `uncertainty` holds for. */
+  dbLetters: z.number().optional(),
 });
 export type Calibration = z.infer<typeof calibrationSchema>;

@@ -54,6 +54,7 @@ const toolConstants = z
       serialFraction: share,
       costSpread: amount,
       uncertainty: amount,
+      dbLetters: factor,
     },
     section,
   )

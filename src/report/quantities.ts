@@ -6,15 +6,6 @@ export const ABSENT = '-';
 export const TERM_NAMES = { search: 'Search', io: 'I/O', communication: 'Communication' } as const;
 export const TERMS = ['search', 'io', 'communication'] as const;
 
-export function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-/** Math.max(...values) overflows the stack on a large run. */
-export function largest(values: number[]): number {
-  return values.reduce((most, value) => Math.max(most, value), -Infinity);
-}
-
 export function describeShare(share: number | null): string {
   if (share === null) return ABSENT;
   return `${share > 0 && share < 0.0995 ? (100 * share).toFixed(1) : grouped(100 * share)}%`;

@@ -58,7 +58,7 @@ await t.test('capacity compares node types', async t => {
   const { nodeTypes, cluster } = await jsonOf('capacity --cluster mixed.yaml --queries 50 --db-size 1GB --deadline 1s --deadline 2m --price 0.1 --out capacity.html --json');
   t.equal(cluster.nodeType, 'new');
   t.ok(nodeTypes[0].predictedSeconds.total > 1.5 * nodeTypes[1].predictedSeconds.total);
-  t.match(textOf(cwd, 'capacity.html'), /To finish in 2.0 min[^]*Node types/);
+  t.match(textOf(cwd, 'capacity.html'), /To finish in 2 min[^]*Node types/);
 });
 
 await t.test('bad input is named', async t => {

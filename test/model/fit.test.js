@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { fitCosts } from '../../dist/model/fit.js';
+import { calibrationFrom, fitCosts } from '../../dist/model/fit.js';
+import { isDependable, uncertaintyOf } from '../../dist/model/predict.js';
 import { LINEAR_CONSTANTS, taskSeconds } from '../../dist/model/task-time.js';
 import { property } from '../support/property.js';
 import { nrOnCascades } from '../support/published.js';
@@ -44,4 +45,12 @@ t.test('a cost that hardly shows in the samples is not inflated to explain their
   const noisy = [[sized(1000, 1), 1], [sized(140, 4), 1.03], [sized(700, 4), 1.12]].map(([size, noise]) => ({ ...size, seconds: noise * taskSeconds(size, truth) }));
   const fitted = { ...truth, ...fitCosts(noisy, truth, { ...WHOLE, queryLetters: 1e7 }) };
   t.ok(taskSeconds(sized(1e7, 2), fitted) < 1.3 * taskSeconds(sized(1e7, 2), truth));
+});
+
+t.test('toy tasks teach only the cost of starting, and another database widens the range', async t => {
+  const toys = [0.2, 0.25].map(seconds => ({ queryLetters: 300, dbLetters: 1e4, ranked: false, threads: 1, seconds }));
+  t.has(calibrationFrom(toys, DEFAULTS, toys[0]), { secondsPerPair: DEFAULTS.secondsPerPair, uncertainty: DEFAULTS.uncertainty });
+  const costs = { ...calibrationFrom(SAMPLES.map(timed(DEFAULTS)), DEFAULTS, WHOLE), calibrated: true };
+  t.ok(uncertaintyOf({ costs, dbLetters: DB_LETTERS }) < 0.2);
+  t.same([2, 3000].map(factor => isDependable({ costs, dbLetters: factor * DB_LETTERS })), [true, false]);
 });

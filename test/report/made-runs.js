@@ -2,17 +2,17 @@
 const GIB = 2 ** 30;
 const EPOCH_SECONDS = 1_800_000_000;
 
-export function madePlan({ searches = 4, cores = 2, ...rest } = {}) {
+export function madePlan({ searches = 4, cores = 2, dbBytes = 100 * GIB, ...rest } = {}) {
   const stage = (name, role, tasks) => ({ name, role, tasks, cores: 1, memoryBytes: 4 * GIB, walltimeSeconds: 600, outputs: [] });
   return {
     command: ['blastp', '-query', 'q.fa', '-db', 'nr'],
-    cluster: { scheduler: 'slurm', cores },
+    cluster: { scheduler: 'slurm', cores, memoryPerNodeBytes: 128 * GIB, storage: { bytesPerSecond: GIB } },
     strategy: 'query',
     querySegments: searches,
     dbSegments: 1,
     threads: 1,
     predictedSeconds: { search: 90, io: 5, communication: 15, total: 110 },
-    basis: { calibrated: true, rangeSeconds: [90, 130], sizes: { queryUnits: 1e6 }, constants: { startSeconds: 0, segmentStartSeconds: 0 } },
+    basis: { calibrated: true, rangeSeconds: [90, 130], sizes: { queryUnits: 1e6, dbBytes }, constants: { startSeconds: 0, segmentStartSeconds: 0 } },
     stages: [stage('format', 'prepare', 1), stage('search', 'compute', searches), stage('join', 'merge', 1)],
     ...rest,
   };

@@ -23,7 +23,10 @@ await t.test('a finished run is divided into the terms of the model', async t =>
 await t.test('time on no CPU counts as I/O', async t => {
   const data = dataOf([['search', 0, 100, { cpuSeconds: 50 }], ['search', 0, 100, { cpuSeconds: 50 }]]);
   t.same(data.actualSeconds, { search: 50, io: 50, communication: 0, total: 100 });
-  t.match(adviceOn(data, 'cpu'), '50%');
+  t.match(adviceOn(data, 'cpu'), /50%.*--db-segments/);
+  const small = dataOf([['search', 0, 100, { cpuSeconds: 50 }]], {}, madePlan({ dbBytes: 2 ** 30 / 10 }));
+  t.equal(small.actualSeconds.io, 1, 'unless the database is too small to explain it');
+  t.match(adviceOn(small, 'cpu'), 'shared their cores');
 });
 
 await t.test('the pause before a resubmission is not run time', async t => {

@@ -51,7 +51,7 @@ export function estimateOf({ problem, cluster, pricePerCoreHour }: Question, can
     threads,
     coresUsed,
     predictedSeconds,
-    rangeSeconds: rangeAround(predictedSeconds.total, problem.costs),
+    rangeSeconds: rangeAround(predictedSeconds.total, problem),
     coreHours,
     cost: pricePerCoreHour === undefined ? null : pricePerCoreHour * coreHours,
     efficiency: partSeconds.useful / predictedSeconds.total,

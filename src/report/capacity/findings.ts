@@ -1,3 +1,4 @@
+import { uncertaintyOf } from '../../model/predict.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
 import { describeAmount, describeCost, describeSplit } from '../quantities.js';
 import type { Capacity } from './analyse.js';
@@ -55,21 +56,22 @@ export function findingsOf(capacity: Capacity): string[] {
   return [
     ...(plan.rejected ? [`Warning: no plan fits this cluster. With the one below, ${plan.rejected}.`] : []),
     ...(nodeTypes.length > 1 ? [`Of ${nodeTypes.length} node types, ${cluster.nodeType} is the fastest alone, and the other figures are for it.`] : []),
-    `On ${sizeOf(plan)}, ${plan.strategy} segmentation (queries x database: ${describeSplit(plan)}) takes ${outcomeOf(plan)}. ${capacity.reason}`,
+    `On ${sizeOf(plan)}, ${plan.strategy} segmentation (queries x database: ${describeSplit(plan)}) takes ${outcomeOf(plan)}.${plan.coresUsed < plan.cores ? ` It uses ${grouped(plan.coresUsed)} of those cores.` : ''} ${capacity.reason}`,
     `Scaling ${describeLimit(capacity.scalingLimit, capacity)}`,
     ...onDeadline(capacity),
     ...onGrowth(capacity),
   ];
 }
 
-export function assumptionsOf({ problem: { costs }, cluster: { storage }, pricePerCoreHour, assumptions }: Question, { sizes, cluster }: Capacity): string[] {
+export function assumptionsOf({ problem, cluster: { storage }, pricePerCoreHour, assumptions }: Question, { sizes, cluster }: Capacity): string[] {
+  const { costs } = problem;
   const source = costs.calibrated ? 'as calibrated in the profile' : 'from published figures and defaults, or set by hand';
   return [
     `${counted(sizes.queries, 'query', 'queries')} of ${grouped(sizes.queryLetters)} letters in all, against ${grouped(sizes.dbLetters)} letters that take ${describeBytes(sizes.dbBytes)} once formatted.`,
     ...assumptions,
     `Each node has ${counted(cluster.coresPerNode, 'core')} and ${describeBytes(cluster.memoryPerNodeBytes)} of memory, and runs nothing else.`,
     `Shared storage serves up to ${counted(storage.parallelBlocks, 'reader')} at once, each at ${describeBytes(storage.bytesPerSecond)}/s, in blocks of ${describeBytes(storage.blockBytes)}.`,
-    `${costs.tool} takes ${costs.secondsPerPair.toExponential(2)} s for a pair of letters, ${source}. A real run is expected within a factor of ${describeAmount(1 + costs.uncertainty)}.`,
+    `${costs.tool} takes ${costs.secondsPerPair.toExponential(2)} s for a pair of letters, ${source}. A real run is expected within a factor of ${describeAmount(1 + uncertaintyOf(problem))}.`,
     'Time is search + I/O + communication, after the model of Youssef and Feng ("SparkLeBLAST"), with costs for starting tasks, repeated work and stragglers added.',
     'Waiting in the queue and formatting the database are not included.',
     `Core-hours count the cores that a plan uses, held for the whole run.${pricePerCoreHour === undefined ? '' : ` Each costs ${pricePerCoreHour}.`}`,

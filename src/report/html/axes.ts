@@ -1,7 +1,8 @@
 import type { XAXisComponentOption } from 'echarts';
+import { largest } from '../../numbers.js';
 import { grouped } from '../../words.js';
 import type { Axis } from '../description.js';
-import { describeAmount, largest } from '../quantities.js';
+import { describeAmount } from '../quantities.js';
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
 /** Powers of ten of seconds make poor ticks: nobody thinks of 100,000 s. */

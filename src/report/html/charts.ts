@@ -3,8 +3,9 @@ import * as series from 'echarts/charts';
 import { GridComponent, LegendComponent, MarkLineComponent } from 'echarts/components';
 import { init, use } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
+import { sum } from '../../numbers.js';
 import type { BarChart, Chart, LineChart, Timeline } from '../description.js';
-import { describeShare, printable, sum } from '../quantities.js';
+import { describeShare, printable } from '../quantities.js';
 import { axisOption } from './axes.js';
 import { FONT } from './style.js';
 

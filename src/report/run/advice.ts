@@ -1,8 +1,10 @@
+import { sum } from '../../numbers.js';
 import type { Plan } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
-import { describeShare, sum } from '../quantities.js';
+import { describeShare } from '../quantities.js';
 import { hasFailed, type RunAnalysis, type StageUse } from './analyse.js';
+import { staysInMemory } from './clock.js';
 
 export interface Advice {
   /** For programs: it stays the same when the wording changes. */
@@ -77,7 +79,8 @@ function* onSplit({ run, plan }: Context, search: StageUse): Generator<Advice> {
     yield { topic: 'overhead', text: `A typical search took only ${describeSeconds(search.medianSeconds!)}, so slots often waited for the next. Use fewer segments: try ${option}.` };
   }
   if (search.cpuEfficiency !== null && search.cpuEfficiency < 0.7) {
-    const cure = threads > 1 ? `Threads stood idle: try --threads ${Math.floor(threads / 2)}.` : 'They waited for storage or shared their cores: raise --db-segments until a segment fits in memory, or lower --cores.';
+    const waiting = staysInMemory(plan) ? 'The database fits in memory, so other work probably shared their cores: lower --cores.' : 'They waited for storage: raise --db-segments until a segment fits in memory.';
+    const cure = threads > 1 ? `Threads stood idle: try --threads ${Math.floor(threads / 2)}.` : waiting;
     yield { topic: 'cpu', text: `Searches used ${describeShare(search.cpuEfficiency)} of their cores. ${cure}` };
   }
   if (actual.communication > 0.2 * actual.total && dbSegments > 1) {

@@ -1,5 +1,5 @@
+import { largest, median, sum } from '../../numbers.js';
 import type { Plan, Stage, Terms } from '../../plan/schema.js';
-import { largest, sum } from '../quantities.js';
 import { actualTerms, isSearch, runClock } from './clock.js';
 import type { Attempt, History, RunState } from './history.js';
 import { imbalanceOf, intoSlots, lengthOf } from './slots.js';
@@ -59,7 +59,7 @@ export interface RunAnalysis extends Pick<Plan, 'command' | 'strategy' | 'queryS
 export const hasFailed = ({ outcome }: Pick<Attempt, 'outcome'>): boolean => outcome === 'failed' || outcome === 'unended';
 const isDone = ({ outcome }: Attempt): boolean => outcome === 'done';
 const coreSeconds = (attempts: Attempt[]): number => sum(attempts.map(attempt => attempt.stage.cores * lengthOf(attempt)));
-const medianLength = (attempts: Attempt[]): number | null => attempts.map(lengthOf).sort((a, b) => a - b)[Math.floor(attempts.length / 2)] ?? null;
+const medianLength = (attempts: Attempt[]): number | null => median(attempts.map(lengthOf)) ?? null;
 
 function stageUse({ name, role, tasks, cores, memoryBytes, walltimeSeconds }: Stage, attempts: Attempt[]): StageUse {
   const done = attempts.filter(isDone);

@@ -1,5 +1,5 @@
+import { largest, sum } from '../../numbers.js';
 import type { Plan, Terms } from '../../plan/schema.js';
-import { largest, sum } from '../quantities.js';
 import type { Attempt, History } from './history.js';
 import { lengthOf } from './slots.js';
 
@@ -38,10 +38,22 @@ export function runClock({ attempts, submittedSeconds }: History): Clock {
   return clock;
 }
 
-/** Records do not time reads. What a search spent on no CPU, beyond starting up, is the nearest measure of them. */
-function waitingSeconds(search: Attempt, { basis: { constants }, dbSegments }: Plan): number {
+/** How much slower than the profile says its storage may be on a bad day. */
+const SLOWEST_STORAGE = 10;
+
+/** Whether a search reads its part of the database once, for it then stays in the node's memory. */
+export const staysInMemory = ({ basis, dbSegments, cluster }: Plan): boolean => basis.sizes.dbBytes / dbSegments < cluster.memoryPerNodeBytes / 2;
+
+/**
+ * Records do not time reads. What a search spent on no CPU, beyond starting up, is the nearest measure of them.
+ * Beyond what reading could have taken, it waited for a busy core.
+ */
+function waitingSeconds(search: Attempt, plan: Plan): number {
+  if (search.outcome !== 'done' || search.cpuSeconds === 0) return 0;
+  const { basis: { constants, sizes }, dbSegments, cluster } = plan;
   const startSeconds = constants.startSeconds + (dbSegments > 1 ? constants.segmentStartSeconds : 0);
-  return search.outcome === 'done' && search.cpuSeconds > 0 ? Math.max(0, lengthOf(search) - search.cpuSeconds - startSeconds) : 0;
+  const mostSeconds = staysInMemory(plan) ? (SLOWEST_STORAGE * sizes.dbBytes) / dbSegments / cluster.storage.bytesPerSecond : Infinity;
+  return Math.min(mostSeconds, Math.max(0, lengthOf(search) - search.cpuSeconds - startSeconds));
 }
 
 function termsOfSitting(sitting: Attempt[], plan: Plan): Terms {

@@ -1,8 +1,9 @@
+import { sum } from '../../numbers.js';
 import type { Plan } from '../../plan/schema.js';
 import { commandLine } from '../../plan/shell.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
 import type { Report, Section } from '../description.js';
-import { ABSENT, describeAmount, describeShare, describeSplit, sum, TERM_NAMES, TERMS } from '../quantities.js';
+import { ABSENT, describeAmount, describeShare, describeSplit, TERM_NAMES, TERMS } from '../quantities.js';
 import { adviseOn } from './advice.js';
 import { analyseRun, hasFailed, type RunAnalysis } from './analyse.js';
 import type { History, RunState } from './history.js';

@@ -1,4 +1,4 @@
-import { largest, sum } from '../quantities.js';
+import { largest, sum } from '../../numbers.js';
 
 export interface Interval {
   startSeconds: number;

@@ -1,5 +1,5 @@
+import { largest } from '../../numbers.js';
 import type { LineChart, Span, Timeline } from '../description.js';
-import { largest } from '../quantities.js';
 import { byHost, hasFailed, type RunAnalysis, type TaskRun } from './analyse.js';
 import { intoSlots } from './slots.js';
 

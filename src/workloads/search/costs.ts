@@ -1,8 +1,9 @@
 import { type Costs, PUBLISHED } from '../../model/problem.js';
+import { UNCALIBRATED_UNCERTAINTY } from '../../plan/calibration.js';
 import type { Cluster } from '../../plan/cluster.js';
 
 /** What is assumed of any search that has not been measured. */
-const UNCALIBRATED = { fillingLetters: 1e8, costSpread: 0.1, leastSpread: 0.07, uncertainty: 2 };
+const UNCALIBRATED = { fillingLetters: 1e8, costSpread: 0.1, leastSpread: 0.07, uncertainty: UNCALIBRATED_UNCERTAINTY };
 /** The published merge ran on a cluster. On one machine there is no queue to pass through. */
 const LOCAL = { dispatchSeconds: 0.02, mergeSeconds: 0.3, mergeSecondsPerProcessor: 0.002 };
 const QUEUED = { dispatchSeconds: 1 };
@@ -19,5 +20,5 @@ export function costsOn({ model, scheduler }: Cluster, { pairCostRatio, ...defau
   const secondsPerPair = exploredFraction * secondsPerComparison * pairCostRatio;
   // A c_s or t_c that someone fitted to whole blastp runs already holds the cost of indexing the queries.
   const fitted = defaults.tool === 'blastp' && (model.exploredFraction ?? model.secondsPerComparison) !== undefined ? { secondsPerQueryLetter: 0 } : {};
-  return { ...UNCALIBRATED, ...defaults, ...fitted, ...stages, secondsPerPair, ...measured, calibrated: measured?.uncertainty !== undefined };
+  return { ...UNCALIBRATED, ...defaults, ...fitted, ...stages, secondsPerPair, ...measured, calibrated: (measured?.uncertainty ?? Infinity) < UNCALIBRATED_UNCERTAINTY };
 }

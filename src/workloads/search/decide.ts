@@ -1,10 +1,11 @@
 import { type Choice, choose, type Constraints, evaluate } from '../../model/choose.js';
 import { compareNodeTypes } from '../../model/compare-types.js';
-import { rangeAround } from '../../model/predict.js';
+import { isDependable, rangeAround } from '../../model/predict.js';
 import type { Problem, Segmentation } from '../../model/problem.js';
 import { walltimeMargin } from '../../model/resources.js';
-import { evaluateSpan, type PredictedPart, segmentShares, sumOf } from '../../model/span.js';
+import { evaluateSpan, type PredictedPart, segmentShares } from '../../model/span.js';
 import { queryShares } from '../../model/taper.js';
+import { largest, sumOf } from '../../numbers.js';
 import type { Shares } from '../../partition/balance.js';
 import { calibrationSchema } from '../../plan/calibration.js';
 import type { Cluster } from '../../plan/cluster.js';
@@ -23,7 +24,6 @@ export interface Decision {
 
 type Cut = (shares: Shares) => QuerySegment[];
 const searchedLetters = (segments: QuerySegment[]): number[] => segments.map(({ searched }) => lettersIn(searched));
-const largestOf = (letters: number[]): number => letters.reduce((most, count) => Math.max(most, count), 0);
 
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits, costs } = problem;
@@ -34,8 +34,8 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
     tool,
     constants: { ...calibrationSchema.parse(costs), batchLetters },
     calibrated,
-    rangeSeconds: rangeAround(totalSeconds, costs),
-    walltimeMargin: walltimeMargin(calibrated),
+    rangeSeconds: rangeAround(totalSeconds, problem),
+    walltimeMargin: walltimeMargin(isDependable(problem)),
   };
 }
 
@@ -64,7 +64,7 @@ function decisionFor(problem: Problem, { winner, candidates, reason }: Choice, c
     candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),
     reason,
   };
-  return { choice, segments, largestQueryLetters: largestOf(segmentLetters), summary };
+  return { choice, segments, largestQueryLetters: largest(segmentLetters), summary };
 }
 
 function decideAmongTypes(problem: Problem, cluster: Cluster, constraints: Constraints, cut: Cut): Decision {
@@ -91,5 +91,5 @@ export function decide(sizes: Problem, cluster: Cluster, constraints: Constraint
   const segmentLetters = searchedLetters(segments);
   // Segments that share a batch search more letters, between them, than the file holds.
   const queryLetters = Math.max(problem.queryLetters, sumOf(segmentLetters, letters => letters));
-  return decisionFor(problem, chosen, evaluate({ ...problem, queryLetters }, cluster, chosen.winner, largestOf(segmentLetters)), segments);
+  return decisionFor(problem, chosen, evaluate({ ...problem, queryLetters }, cluster, chosen.winner, largest(segmentLetters)), segments);
 }

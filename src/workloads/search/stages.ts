@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { installedPath } from '../../installation.js';
 import type { MergeCounts } from '../../merge/hit-list.js';
-import { type Prediction, predict } from '../../model/predict.js';
+import { isDependable, type Prediction, predict } from '../../model/predict.js';
 import type { Problem } from '../../model/problem.js';
 import { resourcesFor } from '../../model/resources.js';
 import type { Cluster } from '../../plan/cluster.js';
@@ -30,10 +30,10 @@ export interface SearchStages {
   mergeBody?: string;
 }
 
-function searchResources({ costs, dbBytes }: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'nodeTypes'> {
-  const sharedBytes = costs.mapsDatabase ? dbBytes / choice.dbSegments : 0;
+function searchResources(problem: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'nodeTypes'> {
+  const sharedBytes = problem.costs.mapsDatabase ? problem.dbBytes / choice.dbSegments : 0;
   const on = (nodes: Cluster, { taskSeconds, privateBytes }: Prediction, ioSeconds: number): ReturnType<typeof resourcesFor> =>
-    resourcesFor({ seconds: taskSeconds + ioSeconds, calibrated: costs.calibrated, privateBytes, sharedBytes, cores: choice.threads }, nodes);
+    resourcesFor({ seconds: taskSeconds + ioSeconds, dependable: isDependable(problem), privateBytes, sharedBytes, cores: choice.threads }, nodes);
   if (!parts) return on(cluster, whole, whole.seconds.io);
 
   const nodeTypes = parts.map(({ type, split, prediction }) => {
