@@ -28,6 +28,8 @@ provided() {
     metastudent-data) [[ -s /usr/share/metastudent-data/dataset_201401/BPO/goasp.fasta.psq ]] ;;
     slurm-wlm) on_path sbatch slurmctld slurmd ;;
     munge) on_path munged ;;
+    openssh-server) on_path sshd ;;
+    openssh-client) on_path ssh-keygen ssh-agent ;;
     libnss-wrapper) [[ -z $(LD_PRELOAD=libnss_wrapper.so env true 2>&1) ]] ;;
     python3-biopython) /usr/bin/python3 -c 'import Bio' 2>/dev/null ;;
     xz-utils) on_path xz ;;
@@ -52,6 +54,7 @@ without_daemons() (
   on_path slurmctld || new_daemons+=(slurmctld)
   on_path slurmd || new_daemons+=(slurmd)
   on_path munged || new_daemons+=(munge)
+  on_path sshd || new_daemons+=(ssh)
   if [[ ! -e $POLICY ]]; then
     trap 'as_root rm -f "$POLICY"' EXIT
     printf '#!/bin/sh\nexit 101\n' | as_root tee "$POLICY" >/dev/null
@@ -96,7 +99,7 @@ searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd t
 slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" "${slurm[@]}" shellcheck python3-biopython git chromium ;;
+  test) install_packages "${searches[@]}" "${slurm[@]}" openssh-server openssh-client shellcheck python3-biopython git chromium ;;
   bench) install_packages "${searches[@]}" metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac

@@ -1,8 +1,8 @@
 // The library API. Everything exported here is a promise to keep.
 import { cancelTasks } from './launch/cancel.js';
+import { seeThrough } from './launch/finish.js';
 import { type RunStatus, statusOf } from './launch/status.js';
 import { submitPending } from './launch/submit.js';
-import { watchRun } from './launch/watch.js';
 import { RunFolder } from './plan/run-folder.js';
 import type { Plan } from './plan/schema.js';
 import { type PlanOptions, planRun } from './planner/plan-run.js';
@@ -21,7 +21,7 @@ export async function plan(options: PlanOptions): Promise<PlanSummary> {
 export async function submit(dir: string, { wait = false, signal }: { wait?: boolean; signal?: AbortSignal } = {}): Promise<RunStatus> {
   const run = RunFolder.open(dir);
   await submitPending(run, { signal });
-  return wait ? watchRun(run, { signal }) : statusOf(run);
+  return wait || run.plan.cluster.scheduler === 'local' ? seeThrough(run, { signal }) : statusOf(run);
 }
 
 export async function status(dir: string): Promise<RunStatus> {

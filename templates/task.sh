@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # What every task does around its own work, on any scheduler.
 #
-# A stage's script sets $run, $stage, $task, $job, $scratch_root and $patience_seconds, and calls begin_task.
+# A stage's script sets $run, $run_id, $stage, $job, $scratch_root and $patience_seconds, and calls choose_task and begin_task.
 # Its body may then use $run, $task, $scratch (a private folder, removed afterwards) and the functions below,
 # and leaves its outputs in $scratch for finish_task.
 # shellcheck disable=SC2154
@@ -9,13 +9,36 @@
 tasks_per_shard=250
 exit_blocked=75
 
-# task_number INDEX [LIST]: an array index is the task's number, unless a list of numbers is given.
+# choose_task SCRIPT INDEX [LIST]: sets $task. An array index is the task's number, unless a list is given.
 # Then it counts lines of the list, so that a resubmission is a dense array of only the unfinished tasks.
-task_number() {
-  local number=$1
-  if [[ -n ${2:-} ]]; then number=$(sed -n "$(($1 + 1)){p;q;}" "$2"); fi
-  [[ $number =~ ^[0-9]+$ ]] || fail "array index $1 names no task"
-  echo "$number"
+# A line "LANES: TASK..." packs several tasks into this job, which runs SCRIPT for each and then exits.
+choose_task() {
+  task=${HPCGEN_TASK:-$2}
+  if [[ -z ${HPCGEN_TASK:-} && -n ${3:-} ]]; then
+    until [[ -s $3 ]] || ! be_patient; do :; done
+    task=$(sed -n "$(($2 + 1)){p;q;}" "$3")
+  fi
+  unset HPCGEN_TASK
+  if [[ $task == *:* ]]; then run_packed "$run/$1" "${task%%:*}" "${task#*:}"; fi
+  [[ $task =~ ^[0-9]+$ ]] || fail "array index $2 names no task"
+}
+
+# run_packed SCRIPT LANES TASKS: one task's failure does not keep the others from running.
+run_packed() {
+  # The scheduler kills what is left as soon as this script ends, and the tasks need a moment to say how they ended.
+  trap 'sleep 2; exit 143' TERM
+  export HPCGEN_JOB_START
+  HPCGEN_JOB_START=$(date +%s)
+  # shellcheck disable=SC2016
+  xargs -n 1 -P "$2" bash -c 'HPCGEN_TASK=$1 bash "$0" || exit 1' "$1" <<<"$3"
+  exit
+}
+
+# Waits a little for a file that was written on another node. It fails once the job is older than such files can be late.
+be_patient() {
+  local age=$SECONDS
+  if [[ -n ${HPCGEN_JOB_START:-} ]]; then age=$(($(date +%s) - HPCGEN_JOB_START)); fi
+  ((age < patience_seconds)) && sleep 1
 }
 
 fail() {
@@ -65,6 +88,8 @@ begin_task() {
   trap 'exit 143' TERM
   echo "hpcgen: $stage task $task started on $host"
   write_record running 0
+  # A job that the scheduler requeued has left this behind, and later tasks would take it for the last word.
+  if [[ -e $record.failed ]]; then rm -f "$record.failed"; fi
 
   # An inherited TMPDIR may not exist on this node, and BLAST cannot use every name.
   if ! [[ -d $scratch_root && -w $scratch_root && $scratch_root == /* && $scratch_root != *[[:space:]:\"]* ]]; then
@@ -76,16 +101,14 @@ begin_task() {
 
 # require_tasks STAGE FIRST STEP LAST: the scheduler's word does not show that earlier tasks succeeded; their records do.
 require_tasks() {
-  local number needed deadline=$((SECONDS + patience_seconds))
+  local number needed
   for ((number = $2; number <= $4; number += $3)); do
     needed=$run/records/$1/$((number / tasks_per_shard))/$number
     until [[ -e $needed.done ]]; do
-      if [[ -e $needed.failed ]] || ((SECONDS >= deadline)); then
+      if [[ -e $needed.failed ]] || ! be_patient; then
         echo "hpcgen: $1 task $number is not done, so this task cannot start" >&2
         exit "$exit_blocked"
       fi
-      # A file written on another node may show a few seconds late.
-      sleep 1
     done
   done
 }
@@ -133,7 +156,7 @@ copy_bytes() {
 
 # stage_beside FOLDER: makes $staging, a hidden folder from which results are renamed into FOLDER whole.
 stage_beside() {
-  staging=$1/.hpcgen-partial-$unique
+  staging=$1/.hpcgen-partial-$run_id-$unique
   mkdir "$staging"
 }
 

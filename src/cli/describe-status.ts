@@ -1,7 +1,7 @@
 import type { RunStatus } from '../launch/status.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { quote } from '../plan/shell.js';
-import { counted, grouped, indented } from '../words.js';
+import { counted, describeSeconds, grouped, indented } from '../words.js';
 import { shortPath } from './describe-plan.js';
 import { tableLines } from './table.js';
 
@@ -15,7 +15,7 @@ function describeFailures({ failures, tasks, error }: RunStatus): string[] {
   const shown = failures.slice(0, FAILURES_SHOWN);
   return [
     ...(error ? [`The last submission failed: ${error}`] : []),
-    ...shown.map(({ stage, task, cause, log, lastLines }) => `${stage} task ${task} ${cause}. The end of ${shortPath(log)}:\n${indented(lastLines.join('\n'))}`),
+    ...shown.map(({ stage, task, cause, log, lastLines, next }) => `${stage} task ${task} ${cause}. The end of ${shortPath(log)}:\n${indented(lastLines.join('\n'))}\n${next}`),
     ...(tasks.failed > shown.length ? [`${counted(tasks.failed - shown.length, 'more task')} failed.`] : []),
   ];
 }
@@ -28,7 +28,7 @@ export function describeOutcome(run: RunFolder, status: RunStatus): string {
     case 'planned':
       return `Planned, not yet submitted. ${submit} starts it.`;
     case 'running':
-      return [...describeFailures(status), `Running: ${progress}.`].join('\n');
+      return [...describeFailures(status), `Running: ${progress}; about ${describeSeconds(status.etaSeconds ?? 0)} left, queue waits aside.`].join('\n');
     case 'done':
       return [...status.notes, `Done: ${shortPath(status.output)}`].join('\n');
     case 'cancelled':

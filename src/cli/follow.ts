@@ -1,9 +1,9 @@
 import { constants } from 'node:os';
 import cliProgress from 'cli-progress';
+import { seeThrough } from '../launch/finish.js';
 import type { Control, Progress } from '../launch/scheduler.js';
 import type { RunStatus } from '../launch/status.js';
 import { submitPending } from '../launch/submit.js';
-import { watchRun } from '../launch/watch.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { commandOn, describeOutcome } from './describe-status.js';
 
@@ -47,7 +47,7 @@ export async function withProgress<T>(work: (control: Control) => Promise<T>): P
 export function startAndWatch(run: RunFolder, start = submitPending): Promise<Followed<RunStatus>> {
   return withProgress(async control => {
     await start(run, control);
-    return watchRun(run, control);
+    return seeThrough(run, control);
   });
 }
 

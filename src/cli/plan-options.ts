@@ -13,6 +13,7 @@ const OPTIONS = {
   cores: { type: 'number', requiresArg: true, group: WHERE, describe: 'The most cores to use at once' },
   'node-type': { type: 'string', requiresArg: true, group: WHERE, describe: "Search only on this one of the profile's nodeTypes" },
   force: { type: 'boolean', group: WHERE, describe: "Discard an earlier run's results in the run folder" },
+  'keep-intermediates': { type: 'boolean', group: WHERE, describe: "Keep each task's own result after success" },
   strategy: { choices: ['auto', ...STRATEGIES], default: 'auto', requiresArg: true, group: SPLIT, describe: 'What to segment' },
   'query-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the queries into this many' },
   'db-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the database into this many' },
@@ -31,8 +32,8 @@ export function withPlanOptions(yargs: Argv, command: string): Argv<PlanArgument
 }
 
 export function planOptionsFrom(args: ArgumentsCamelCase<PlanArguments>, defaultDir: string): PlanOptions {
-  const { cluster, scheduler, cores, nodeType, force, querySegments, dbSegments, threads, identical } = args;
+  const { cluster, scheduler, cores, nodeType, force, keepIntermediates, querySegments, dbSegments, threads, identical } = args;
   const command = ((args['--'] ?? []) as unknown[]).map(String);
   const strategy = STRATEGIES.find(name => name === args.strategy);
-  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, nodeType, force, strategy, querySegments, dbSegments, threads, identical };
+  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, nodeType, force, keepIntermediates, strategy, querySegments, dbSegments, threads, identical };
 }

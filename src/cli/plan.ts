@@ -14,7 +14,9 @@ export const plan = defineCommand({
     const { run, resumed } = await exitingOnSignals(() => planRun(planOptionsFrom(args, 'hpcgen-run')));
     console.log(args.json ? planAsJson(run.plan) : describePlan(run.plan));
     if (resumed) console.error('This folder already holds the same run; its finished tasks are kept.');
-    const start = run.plan.cluster.scheduler === 'local' ? commandOn(run, 'submit') : `sbatch ${quote(shortPath(run.file('submit.sh')))}`;
+    const { scheduler, submitFromNodes = true } = run.plan.cluster;
+    const starter = !submitFromNodes ? 'bash' : scheduler === 'slurm' ? 'sbatch' : 'qsub';
+    const start = scheduler === 'local' ? commandOn(run, 'submit') : `${starter} ${quote(shortPath(run.file('submit.sh')))}`;
     console.error(`To write ${shortPath(run.plan.output.path)}, run: ${start}`);
     return 0;
   },

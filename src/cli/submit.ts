@@ -1,4 +1,5 @@
 import { submitPending } from '../launch/submit.js';
+import { removeIntermediates } from '../launch/tidy.js';
 import { RunFolder } from '../plan/run-folder.js';
 import { counted } from '../words.js';
 import { defineCommand, withRunFolder } from './command.js';
@@ -15,6 +16,7 @@ export const submit = defineCommand({
     const run = RunFolder.open(dir);
     if (wait || run.plan.cluster.scheduler === 'local') return reportEnd(run, await startAndWatch(run));
     const { outcome, tasks, jobs } = await submitPending(run);
+    if (outcome === 'already-done') removeIntermediates(run);
     if (outcome === 'already-done') console.error(`Nothing to submit: ${shortPath(run.plan.output.path)} is there.`);
     else if (outcome === 'already-running') console.error(`Nothing submitted: the run is already going. "${commandOn(run, 'status')}" shows it.`);
     else console.error(`Submitted ${counted(tasks, 'task')} as ${jobs.length === 1 ? 'job' : 'jobs'} ${jobs.join(', ')}. "${commandOn(run, 'status')}" shows progress.`);

@@ -1,23 +1,22 @@
+import { upTo } from '../numbers.js';
+import { deal, shareOf } from './packing.js';
+
 /** One job array's share of a stage. */
-export interface JobArray {
-  tasks: number[];
-  /** The most of its tasks that may run at once. */
+export interface JobArray<T> {
+  jobs: T[];
+  /** The most of its jobs that may run at once. */
   atOnce: number;
   /** The position of an earlier array of the stage that must end first. */
   follows?: number;
 }
 
-/** Item `index` of `total` dealt out evenly among `count`. */
-const shareOf = (total: number, count: number, index: number): number => Math.floor(total / count) + (index < total % count ? 1 : 0);
-
-/** Cuts tasks into arrays of at most `mostTasks`. Schedulers throttle each array by itself, so the arrays share `atOnce` between them. */
-export function cutIntoArrays(tasks: number[], mostTasks: number, atOnce: number): JobArray[] {
-  const count = Math.ceil(tasks.length / mostTasks);
+/** Cuts jobs into arrays of at most `mostJobs`. Schedulers throttle each array by itself, so the arrays share `atOnce` between them. */
+export function cutIntoArrays<T>(jobs: T[], mostJobs: number, atOnce: number): JobArray<T>[] {
+  const count = Math.ceil(jobs.length / mostJobs);
   const abreast = Math.min(count, atOnce);
-  let end = 0;
-  return Array.from({ length: count }, (_, index) => {
-    const start = end;
-    end += shareOf(tasks.length, count, index);
-    return { tasks: tasks.slice(start, end), atOnce: shareOf(atOnce, abreast, index % abreast), follows: index >= abreast ? index - abreast : undefined };
-  });
+  return deal(upTo(jobs.length), count, true).map((places, index) => ({
+    jobs: places.map(place => jobs[place]!),
+    atOnce: shareOf(atOnce, abreast, index % abreast),
+    follows: index >= abreast ? index - abreast : undefined,
+  }));
 }

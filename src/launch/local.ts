@@ -5,7 +5,7 @@ import type { PendingStage } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import type { Stage } from '../plan/schema.js';
 import type { Control, Scheduler } from './scheduler.js';
-import { slurmScripts } from './slurm-scripts.js';
+import { slurmScripts } from './slurm/scripts.js';
 import type { Submission } from './submission.js';
 
 const KILL_AFTER_MS = 5000;
@@ -21,7 +21,8 @@ function signalGroup(leader: number, signal: NodeJS.Signals): void {
 
 /** Runs one task in a process group of its own, so that stopping it stops the programs that it started. */
 async function runTask(run: RunFolder, stage: Stage, task: number, stop: AbortSignal): Promise<boolean> {
-  const env = { SLURM_ARRAY_TASK_ID: String(task), SLURM_ARRAY_JOB_ID: undefined };
+  // Scripts of format 1 know only Slurm's variable.
+  const env = { HPCGEN_TASK: String(task), SLURM_ARRAY_TASK_ID: String(task), SLURM_ARRAY_JOB_ID: undefined };
   const child = execa('bash', [run.script(stage)], { env, stdin: 'ignore', stdout: 'ignore', detached: true, reject: false });
   let killer: NodeJS.Timeout | undefined;
   const end = (): void => {
@@ -115,4 +116,6 @@ export const localScheduler: Scheduler = {
   start: (run, pending, submission, control) => runLocally(run, pending, submission, control, run.plan.cluster.cores),
   activity: () => Promise.resolve({ tasks: false, submitter: false }),
   cancel: () => Promise.resolve(),
+  dismissReview: () => Promise.resolve(),
+  logOf: () => '',
 };

@@ -20,7 +20,7 @@ export interface Control {
 export interface Activity {
   /** Tasks are queued or running. */
   tasks: boolean;
-  /** submit.sh itself is queued or running. */
+  /** submit.sh, or the review that follows a submission, is queued or running. */
   submitter: boolean;
 }
 
@@ -31,5 +31,9 @@ export interface Scheduler {
   /** Starts the tasks, each stage after the one that it needs. A scheduler with a queue returns once they are in it. */
   start: (run: RunFolder, pending: PendingStage[], submission: Submission, control: Control) => Promise<void>;
   activity: (run: RunFolder, timeoutSeconds?: number) => Promise<Activity>;
-  cancel: (run: RunFolder) => Promise<void>;
+  /** Ends the run's jobs, later stages first. A submitter that calls this spares itself. */
+  cancel: (run: RunFolder, options?: { spareSubmitter: boolean }) => Promise<void>;
+  dismissReview: (run: RunFolder) => Promise<void>;
+  /** The scheduler's own log of one index of an array. A task's record names it as "ID_INDEX". */
+  logOf: (folder: string, id: string, index: string) => string;
 }

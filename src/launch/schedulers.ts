@@ -1,11 +1,15 @@
+import { InputError } from '../errors.js';
 import type { SchedulerName } from '../plan/profile-schema.js';
 import type { Plan } from '../plan/schema.js';
 import { localScheduler } from './local.js';
+import { throughQueue } from './queue-jobs.js';
 import type { Scheduler } from './scheduler.js';
-import { slurmScheduler } from './slurm.js';
+import { slurmSystem } from './slurm/system.js';
 
-const SCHEDULERS: Record<SchedulerName, Scheduler> = { local: localScheduler, slurm: slurmScheduler };
+const SCHEDULERS: Partial<Record<SchedulerName, Scheduler>> = { local: localScheduler, slurm: throughQueue(slurmSystem) };
 
-export function schedulerOf(plan: Plan): Scheduler {
-  return SCHEDULERS[plan.cluster.scheduler];
+export function schedulerOf({ cluster }: Pick<Plan, 'cluster'>): Scheduler {
+  const scheduler = SCHEDULERS[cluster.scheduler];
+  if (!scheduler) throw new InputError(`${cluster.scheduler} is not supported`);
+  return scheduler;
 }

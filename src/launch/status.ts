@@ -1,7 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { listRecords } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
-import { describeFailure, failedTasks, type Failure, lastLinesOf, SUBMIT_LOG } from './failures.js';
+import { diagnoser, failedTasks } from './diagnose.js';
+import { etaSecondsOf } from './eta.js';
+import { type Failure, withNextStep } from './failures.js';
+import { lastLinesOf, SUBMIT_LOG } from './logs.js';
 import { schedulerOf } from './schedulers.js';
 import { Submission } from './submission.js';
 
@@ -21,6 +24,8 @@ export interface RunStatus {
   state: RunState;
   tasks: TaskCounts;
   stages: ({ name: string } & TaskCounts)[];
+  /** The time left, while the run is going. */
+  etaSeconds?: number;
   /** The first few failed tasks. */
   failures: Failure[];
   /** Why the last submission failed, if it did. */
@@ -46,7 +51,8 @@ async function isActive(run: RunFolder, submission: Submission | undefined): Pro
 
 function notesOf(run: RunFolder): string[] {
   const path = run.output(run.lastStage, 0, 'notes');
-  return existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
+  const notes = existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
+  return existsSync(run.plan.output.path) ? notes : [...notes, 'The output has since been moved or deleted. Submitting the run again writes it anew.'];
 }
 
 /** submit.sh can fail before it records a submission, as on a node without Node.js. Its log is then the only trace. */
@@ -63,10 +69,12 @@ export async function statusOf(run: RunFolder): Promise<RunStatus> {
   const error = finished || active ? undefined : submissionError(run, submission);
 
   const failures: Failure[] = [];
-  const stages = run.plan.stages.map(stage => {
-    const records = listRecords(run, stage);
+  const diagnose = diagnoser(run);
+  const allRecords = run.plan.stages.map(stage => listRecords(run, stage));
+  const stages = run.plan.stages.map((stage, at) => {
+    const records = allRecords[at]!;
     const failed = stopped || finished ? [] : failedTasks(run, stage, records, active);
-    for (const task of failed.slice(0, MOST_FAILURES_DESCRIBED - failures.length)) failures.push(describeFailure(run, stage, task, submission));
+    for (const task of failed.slice(0, MOST_FAILURES_DESCRIBED - failures.length)) failures.push(withNextStep(run, diagnose(stage, task), submission, active));
     return { name: stage.name, total: stage.tasks, done: records.done.size, running: active ? records.running.size : 0, failed: failed.length };
   });
   const sum = (key: keyof TaskCounts): number => stages.reduce((total, stage) => total + stage[key], 0);
@@ -75,6 +83,7 @@ export async function statusOf(run: RunFolder): Promise<RunStatus> {
     state: finished ? 'done' : active ? 'running' : stopped ? 'cancelled' : submission || error ? 'failed' : 'planned',
     tasks: { total: sum('total'), done: sum('done'), running: sum('running'), failed: sum('failed') },
     stages,
+    etaSeconds: active && !finished ? etaSecondsOf(run, allRecords) : undefined,
     failures,
     error,
     output: run.plan.output.path,

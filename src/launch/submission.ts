@@ -6,9 +6,22 @@ import { errorCode } from '../errors.js';
 import { listFolder } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { writeJson, writeWhole } from '../plan/whole-file.js';
+import { NO_SETBACKS, type Setbacks, setbacksSchema } from './setbacks.js';
 
 const HEARTBEAT_SECONDS = 15;
 const SILENCE_SECONDS = 120;
+
+const jobSchema = z.object({
+  stage: z.string(),
+  id: z.string(),
+  tasks: z.number(),
+  /** Holds the scheduler's logs. It is stored by its name within the submission's folder. */
+  folder: z.string().optional(),
+  request: z.object({ cores: z.number(), memoryBytes: z.number(), walltimeSeconds: z.number() }).optional(),
+  /** Whether its indexes run tasks one after the other. */
+  packed: z.boolean().optional(),
+});
+export type QueuedJob = z.infer<typeof jobSchema>;
 
 const stateSchema = z.object({
   formatVersion: z.literal(1),
@@ -19,7 +32,10 @@ const stateSchema = z.object({
   processStart: z.string(),
   /** The process has done its part: queued the jobs or, locally, run them. */
   closed: z.boolean(),
-  jobs: z.array(z.object({ stage: z.string(), id: z.string(), tasks: z.number() })),
+  jobs: z.array(jobSchema),
+  /** Whether what it leaves undone is to be submitted again without anyone asking, and the job that sees to that. */
+  reviewed: z.boolean().default(false),
+  review: z.string().optional(),
   error: z.string().optional(),
 });
 type State = z.infer<typeof stateSchema>;
@@ -38,6 +54,7 @@ function processStartOf(pid: number): string | undefined {
 /** One attempt to finish a run. Attempts are numbered folders, so only one of two processes can begin the next. */
 export class Submission {
   #heartbeat: NodeJS.Timeout | undefined;
+  #setbacks: Setbacks | undefined;
 
   private constructor(
     readonly number: number,
@@ -45,18 +62,31 @@ export class Submission {
     readonly state: State,
   ) {}
 
-  static latest(run: RunFolder): Submission | undefined {
-    const number = Math.max(0, ...listFolder(run.file('submissions')).filter(name => /^\d+$/.test(name)).map(Number));
-    if (number === 0) return undefined;
+  static #numbers(run: RunFolder): number[] {
+    return listFolder(run.file('submissions')).filter(name => /^\d+$/.test(name)).map(Number).sort((a, b) => a - b);
+  }
+
+  static #open(run: RunFolder, number: number): Submission {
     const path = run.file('submissions', String(number));
     return new Submission(number, path, stateSchema.parse(JSON.parse(readFileSync(join(path, 'submission.json'), 'utf8'))));
   }
 
+  static latest(run: RunFolder): Submission | undefined {
+    const number = Submission.#numbers(run).at(-1);
+    return number === undefined ? undefined : Submission.#open(run, number);
+  }
+
+  /** The jobs of every submission, with the whole path of each one's folder. The key is the number that begins the ID. */
+  static allJobs(run: RunFolder): Map<string, QueuedJob> {
+    const submissions = Submission.#numbers(run).map(number => Submission.#open(run, number));
+    return new Map(submissions.flatMap(({ path, state }) => state.jobs.map(job => [String(parseInt(job.id)), { ...job, folder: job.folder && join(path, job.folder) }])));
+  }
+
   /** Undefined if another process got there first. It relies on rename, not on locks, which shared storage may lack. */
-  static begin(run: RunFolder, previous: Submission | undefined): Submission | undefined {
+  static begin(run: RunFolder, previous: Submission | undefined, { reviewed = false, setbacks = previous?.setbacks ?? NO_SETBACKS } = {}): Submission | undefined {
     const number = (previous?.number ?? 0) + 1;
     const processStart = processStartOf(process.pid) ?? '';
-    const state: State = { formatVersion: 1, createdAt: new Date().toISOString(), host: hostname(), pid: process.pid, processStart, closed: false, jobs: [] };
+    const state: State = { formatVersion: 1, createdAt: new Date().toISOString(), host: hostname(), pid: process.pid, processStart, closed: false, jobs: [], reviewed };
     const submission = new Submission(number, run.file('submissions', String(number)), state);
     mkdirSync(run.file('submissions'), { recursive: true });
     const holder = mkdtempSync(run.file('submissions', '.new-'));
@@ -64,6 +94,7 @@ export class Submission {
       // mkdtemp's own folder is private, and colleagues may need to read this one.
       mkdirSync(join(holder, 'draft'));
       writeJson(join(holder, 'draft', 'submission.json'), state);
+      writeJson(join(holder, 'draft', 'setbacks.json'), { formatVersion: 1, ...setbacks });
       renameSync(join(holder, 'draft'), submission.path);
     } catch (error) {
       if (errorCode(error) === 'ENOTEMPTY' || errorCode(error) === 'EEXIST') return undefined;
@@ -82,6 +113,16 @@ export class Submission {
     return Date.now() - statSync(this.#file).mtimeMs < SILENCE_SECONDS * 1000;
   }
 
+  get reviewed(): boolean {
+    return this.state.reviewed;
+  }
+
+  /** The failures before this submission. They can be many, so they have a file of their own, which is read only when needed. */
+  get setbacks(): Setbacks {
+    const file = join(this.path, 'setbacks.json');
+    return (this.#setbacks ??= existsSync(file) ? setbacksSchema.parse(JSON.parse(readFileSync(file, 'utf8'))) : NO_SETBACKS);
+  }
+
   get cancelled(): boolean {
     return existsSync(join(this.path, 'cancelled'));
   }
@@ -90,9 +131,13 @@ export class Submission {
     writeWhole(join(this.path, 'cancelled'), `${new Date().toISOString()}\n`);
   }
 
-  addJob(job: State['jobs'][number]): void {
+  addJob(job: QueuedJob): void {
     this.state.jobs.push(job);
     writeJson(this.#file, this.state);
+  }
+
+  addReview(id: string): void {
+    writeJson(this.#file, Object.assign(this.state, { review: id }));
   }
 
   close(error?: string): void {

@@ -1,10 +1,9 @@
 import { installedPath } from '../installation.js';
+import { latencyOf } from '../plan/cluster.js';
 import type { Plan, Stage } from '../plan/schema.js';
 import { commandLine, quote, setupLines } from '../plan/shell.js';
+import type { StagePart } from '../plan/stage-parts.js';
 import { fillTemplate } from './template.js';
-
-/** How long a task waits for a record that another node wrote to show on its own. */
-const PATIENCE_SECONDS = 20;
 
 /** Defines the array `hpcgen`: this installation or, should it have moved, the one on PATH. */
 export function hpcgenCommand(): string {
@@ -28,16 +27,18 @@ function requirementsOf(plan: Plan, { needs, tasks }: Stage): string {
 }
 
 /** The part of a stage's script that is the same on every scheduler. */
-export function taskScript(plan: Plan, stage: Stage): string {
+export function taskScript({ plan, stage, script }: StagePart): string {
   const { cluster } = plan;
   return fillTemplate('task-body.sh.in', {
     scratchRoot: expandablePath(cluster.storage.scratch ?? '$TMPDIR'),
-    patienceSeconds: cluster.scheduler === 'local' ? 0 : PATIENCE_SECONDS,
+    patienceSeconds: Math.ceil(latencyOf(cluster)),
+    runId: plan.id,
+    script,
     requirements: requirementsOf(plan, stage),
     workingDirectory: quote(plan.workingDirectory),
     setup: setupLines(cluster.setup),
     hpcgen: stage.body.includes('${hpcgen[@]}') ? hpcgenCommand() : '',
     body: stage.body,
     outputs: stage.outputs.map(name => ` ${name}`).join(''),
-  }).trimEnd();
+  }, cluster).trimEnd();
 }

@@ -11,11 +11,11 @@ const MOST_SILENT_POLLS = 20;
 /** Waits until the run is no longer running, or the signal aborts. The longer it waits, the less often it asks the scheduler. */
 export async function watchRun(run: RunFolder, { signal, onProgress }: Control = {}): Promise<RunStatus> {
   const started = Date.now();
-  for (let silentPolls = 0; ; ) {
+  for (let silentPolls = 0, waited = false; ; waited = true) {
     try {
       const status = await statusOf(run);
       const stage = status.stages.find(({ done, total }) => done < total) ?? status.stages.at(-1)!;
-      onProgress?.({ stage: stage.name, done: status.tasks.done, total: status.tasks.total });
+      if (status.state === 'running' || waited) onProgress?.({ stage: stage.name, done: status.tasks.done, total: status.tasks.total });
       if (status.state !== 'running' || signal?.aborted) return status;
       silentPolls = 0;
     } catch (error) {

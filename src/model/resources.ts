@@ -1,4 +1,4 @@
-import type { Cluster } from '../plan/cluster.js';
+import { type Cluster, NODE_MEMORY_SHARE } from '../plan/cluster.js';
 import type { Stage } from '../plan/schema.js';
 
 const WALLTIME_SLACK_SECONDS = 300;
@@ -18,13 +18,13 @@ export interface Needs {
 }
 
 /** What to ask the scheduler for, for one task. */
-export function resourcesFor({ seconds, dependable = false, privateBytes, sharedBytes = 0, cores = 1 }: Needs, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds'> {
-  // Schedulers offer a little less than a node's nominal memory.
-  const nodeBytes = 0.95 * cluster.memoryPerNodeBytes;
+export function resourcesFor({ seconds, dependable = false, privateBytes, sharedBytes = 0, cores = 1 }: Needs, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'expectedSeconds'> {
+  const nodeBytes = NODE_MEMORY_SHARE * cluster.memoryPerNodeBytes;
   const ownShareBytes = (nodeBytes * cores) / cluster.coresPerNode;
   const walltimeSeconds = Math.max(LEAST_WALLTIME_SECONDS, 60 * Math.ceil((walltimeMargin(dependable) * seconds + WALLTIME_SLACK_SECONDS) / 60));
   return {
     cores,
+    expectedSeconds: seconds,
     memoryBytes: Math.round(Math.min(nodeBytes, Math.max(privateBytes, Math.min(privateBytes + sharedBytes, ownShareBytes)))),
     walltimeSeconds: Math.min(walltimeSeconds, cluster.maxWalltimeSeconds ?? Infinity),
   };

@@ -55,8 +55,7 @@ export function segmentations(problem: Problem, cluster: Cluster, fixed: Constra
   const mostThreads = problem.costs.ignoresThreads ? 1 : Math.min(cluster.coresPerNode, cluster.cores);
   for (const threads of fixed.threads ? [fixed.threads] : new Set([...powersOfTwo(mostThreads), mostThreads])) {
     const slots = Math.max(1, Math.floor(cluster.cores / threads));
-    // Leave room in the queue for the merges, which are at most one for every two searches, and for the join.
-    const mostTasks = Math.max(2, Math.min(slots * MOST_WAVES, ((cluster.maxQueuedTasks ?? Infinity) - 2) / 1.5));
+    const mostTasks = slots * MOST_WAVES;
     const counts = (units: number, other: number): number[] => countsFor(Math.max(Math.min(2, units), Math.min(units, Math.floor(mostTasks / other))), slots / other, other > 1);
     for (const dbSegments of fixed.dbSegments ? [fixed.dbSegments] : counts(problem.dbUnits, fixed.querySegments ?? 1)) {
       for (const querySegments of fixed.querySegments ? [fixed.querySegments] : counts(problem.queryUnits, dbSegments)) {

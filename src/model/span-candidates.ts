@@ -27,15 +27,13 @@ function poolsFor(problem: Problem, types: TypedCluster[], mostCores: number, sh
   return able.map(type => ({ type, slots: slotsOn(type) })).filter(({ slots }) => slots > 0);
 }
 
-function* splitsOver(pools: Pool[], problem: Problem, cluster: Cluster, fixed: Constraints, shape: TaskShape): Generator<Segmentation> {
+function* splitsOver(pools: Pool[], problem: Problem, fixed: Constraints, shape: TaskShape): Generator<Segmentation> {
   if (fixed.querySegments) {
     if (fixed.querySegments >= pools.length) yield { ...shape, querySegments: fixed.querySegments };
     return;
   }
   const slots = sumOf(pools, pool => pool.slots);
-  // The queue must also hold the join, submit.sh and, if the database is split, a merge for each query segment.
-  const queued = Math.floor(((cluster.maxQueuedTasks ?? Infinity) - 2) / (shape.dbSegments > 1 ? shape.dbSegments + 1 : 1));
-  const most = Math.min(problem.queryUnits, queued);
+  const most = problem.queryUnits;
   const filling = WAVES.map(waves => sumOf(pools, pool => Math.max(1, Math.floor((waves * pool.slots) / shape.dbSegments))));
   for (const querySegments of new Set(filling.map(count => Math.min(count, most)))) {
     if (querySegments >= pools.length) yield { ...shape, querySegments };
@@ -56,7 +54,7 @@ export function* spanCandidates(problem: Problem, cluster: Cluster, types: Typed
       const all = poolsFor(problem, types, cluster.cores, { dbSegments, threads });
       for (let count = 2; count <= all.length; count++) {
         const pools = all.slice(0, count);
-        for (const split of splitsOver(pools, problem, cluster, fixed, { dbSegments, threads })) yield sizeBySpeed(pools, split);
+        for (const split of splitsOver(pools, problem, fixed, { dbSegments, threads })) yield sizeBySpeed(pools, split);
       }
     }
   }

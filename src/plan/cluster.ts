@@ -8,6 +8,10 @@ const GIB = 2 ** 30;
 const ASSUMED_CORES_PER_NODE = 32;
 const ASSUMED_BYTES_PER_CORE = 2 * GIB;
 const GPU_REQUEST = /(^|\s)(--gres[=\s]\S*gpu|--gpus|-G)/;
+/** Places in the queue that searches cannot have: those of the submitter, the review, and the other stages. */
+const OTHER_JOBS = 5;
+/** Schedulers offer a little less than a node's nominal memory. */
+export const NODE_MEMORY_SHARE = 0.95;
 
 /** Nodes of one kind, and how to get a task onto them. */
 const nodesSchema = z.object({
@@ -35,6 +39,12 @@ export const clusterSchema = z.object({
   account: z.string().optional(),
   maxArraySize: z.number(),
   maxQueuedTasks: z.number().optional(),
+  maxRunningTasks: z.number().optional(),
+  wholeNodes: z.boolean().optional(),
+  submitFromNodes: z.boolean().optional(),
+  retries: z.number().optional(),
+  /** The site's own, by the name of the shipped template that each replaces. */
+  templates: z.record(z.string(), z.object({ path: z.string(), text: z.string() })).optional(),
   storage: z.object({
     type: z.string().optional(),
     bytesPerSecond: z.number(),
@@ -42,6 +52,7 @@ export const clusterSchema = z.object({
     parallelBlocks: z.number(),
     scratch: z.string().optional(),
     cache: z.string().optional(),
+    latencySeconds: z.number().optional(),
   }),
   networkBytesPerSecond: z.number(),
   model: z.object({
@@ -55,6 +66,11 @@ export const clusterSchema = z.object({
 });
 export type Cluster = z.infer<typeof clusterSchema>;
 
+export const retriesOf = ({ retries }: Cluster): number => retries ?? 3;
+
+/** How long a file that another node wrote may take to show. */
+export const latencyOf = ({ scheduler, storage }: Cluster): number => storage.latencySeconds ?? (scheduler === 'local' ? 0 : 20);
+
 type Hardware = Pick<Cluster, 'cores' | 'coresPerNode' | 'memoryPerNodeBytes'>;
 
 function thisMachine(profile: Profile, cores: number | undefined): Hardware {
@@ -67,8 +83,10 @@ function thisMachine(profile: Profile, cores: number | undefined): Hardware {
 
 function nodesOf(profile: Profile, cores: number | undefined): Hardware {
   const coresPerNode = profile.coresPerNode ?? Math.min(ASSUMED_CORES_PER_NODE, cores ?? availableParallelism());
+  // A job fills one node at most.
+  const mostJobs = Math.min(profile.maxRunningTasks ?? Infinity, Math.max(1, (profile.maxQueuedTasks ?? Infinity) - OTHER_JOBS));
   return {
-    cores: cores ?? coresPerNode * (profile.nodes ?? 1),
+    cores: Math.min(cores ?? coresPerNode * (profile.nodes ?? 1), mostJobs * coresPerNode),
     coresPerNode,
     memoryPerNodeBytes: profile.memoryPerNode ?? coresPerNode * ASSUMED_BYTES_PER_CORE,
   };
@@ -126,6 +144,10 @@ export function resolveCluster(profile: Profile, overrides: Overrides = {}): Clu
     account: profile.account,
     maxArraySize: profile.maxArraySize ?? 1001,
     maxQueuedTasks: profile.maxQueuedTasks,
+    maxRunningTasks: profile.maxRunningTasks,
+    wholeNodes: profile.wholeNodes,
+    submitFromNodes: profile.submitFromNodes,
+    retries: profile.retries,
     storage: {
       type: storage.type,
       bytesPerSecond: storage.bandwidth ?? 1.25e9,
@@ -133,6 +155,7 @@ export function resolveCluster(profile: Profile, overrides: Overrides = {}): Clu
       parallelBlocks: storage.parallelBlocks ?? (scheduler === 'local' ? 1 : 16),
       scratch: storage.scratch,
       cache: storage.cache,
+      latencySeconds: scheduler === profile.scheduler ? storage.latency : undefined,
     },
     networkBytesPerSecond: profile.network?.bandwidth ?? 1.25e9,
     model: profile.model ?? {},

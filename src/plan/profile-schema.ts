@@ -1,44 +1,9 @@
 import * as z from 'zod';
-import { parseBandwidth, parseBytes, parseSeconds } from './units.js';
+import { amount, bandwidth, bytes, count, countOrZero, factor, flag, line, listOf, name, oneOf, parsed, seconds, secondsOrZero, section, share } from './profile-values.js';
+import { sshSchema } from './ssh-schema.js';
 
-export const SCHEDULERS = ['local', 'slurm'] as const;
+export const SCHEDULERS = ['local', 'slurm', 'pbs', 'torque'] as const;
 export type SchedulerName = (typeof SCHEDULERS)[number];
-
-/** A profile is read with every value as text, so that `account: 0042` keeps its zeros. */
-function parsed<T>(parse: (text: string) => T | undefined, expected: string): z.ZodType<T, string> {
-  return z.string({ error: `expected ${expected}` }).transform((text, context) => {
-    const value = parse(text.trim());
-    if (value !== undefined) return value;
-    context.addIssue({ code: 'custom', message: `expected ${expected}, got ${JSON.stringify(text)}` });
-    return z.NEVER;
-  });
-}
-
-const positive = (value: number | undefined): number | undefined => (value ? value : undefined);
-const decimal = (text: string): number | undefined => (/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined);
-
-const count = parsed(
-  text => (/^(\d+|\d{1,3}([,_]\d{3})+)$/.test(text) ? positive(Number(text.replace(/\D/g, ''))) : undefined),
-  'a whole number above 0',
-);
-const amount = parsed(decimal, 'a number, 0 or more');
-const share = parsed(text => (decimal(text)! <= 1 ? decimal(text) : undefined), 'a number from 0 to 1');
-const factor = parsed(text => (decimal(text) === Infinity ? undefined : positive(decimal(text))), 'a number above 0');
-const bytes = parsed(text => positive(parseBytes(text)), 'a size with its unit, such as 128G');
-const seconds = parsed(text => positive(parseSeconds(text)), 'a time such as 24:00:00, 1-00:00:00 or 90m');
-const bandwidth = parsed(text => positive(parseBandwidth(text)), 'a rate such as 10Gb/s or 1.2GB/s');
-const line = parsed(text => (/[\r\n\0]/.test(text) ? undefined : text), 'one line of text');
-const name = parsed(text => (/["\\\r\n\0]/.test(text) ? undefined : text), 'a name without double quotes or backslashes');
-
-function listOf(item: z.ZodType<string, string>): z.ZodType<string[]> {
-  return z.preprocess(value => (typeof value === 'string' ? [value] : value), z.array(item, { error: 'expected a list' }));
-}
-
-function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T, string> {
-  return parsed(text => names.find(known => known === text.toLowerCase()), `one of ${names.join(', ')}`);
-}
-
-const section = { error: 'expected keys and values' };
 
 const toolConstants = z
   .strictObject(
@@ -91,6 +56,12 @@ export const profileSchema = z.strictObject(
     account: name.optional(),
     maxArraySize: count.optional(),
     maxQueuedTasks: count.optional(),
+    maxRunningTasks: count.optional(),
+    wholeNodes: flag.optional(),
+    submitFromNodes: flag.optional(),
+    retries: countOrZero.optional(),
+    templates: line.optional(),
+    ssh: sshSchema.optional(),
     storage: z
       .strictObject(
         {
@@ -100,6 +71,7 @@ export const profileSchema = z.strictObject(
           parallelBlocks: count.optional(),
           scratch: line.optional(),
           cache: line.optional(),
+          latency: secondsOrZero.optional(),
         },
         section,
       )

@@ -3,7 +3,8 @@ import { calibrationSchema } from './calibration.js';
 import { clusterSchema } from './cluster.js';
 import { fingerprintSchema } from './fingerprint.js';
 
-export const PLAN_FORMAT_VERSION = 1;
+/** From 2, a stage's script can run several tasks for one index. */
+export const PLAN_FORMAT_VERSION = 2;
 
 export const STRATEGIES = ['query', 'database', 'hybrid'] as const;
 export type Strategy = (typeof STRATEGIES)[number];
@@ -81,13 +82,15 @@ const stageSchema = z.object({
   cores: z.number().int().positive(),
   memoryBytes: z.number(),
   walltimeSeconds: z.number(),
+  /** The longest task's predicted time, without a margin. */
+  expectedSeconds: z.number().optional(),
   /** Where the tasks run, and what they ask for there. The types take `count` consecutive tasks each, in turn, until none is left. */
-  nodeTypes: z.array(z.object({ name: z.string(), count: z.number().int().positive(), coresAtOnce: z.number(), memoryBytes: z.number(), walltimeSeconds: z.number() })).optional(),
+  nodeTypes: z.array(z.object({ name: z.string(), count: z.number().int().positive(), coresAtOnce: z.number(), memoryBytes: z.number(), walltimeSeconds: z.number(), expectedSeconds: z.number().optional() })).optional(),
 });
 export type Stage = z.infer<typeof stageSchema>;
 
 export const planSchema = z.object({
-  formatVersion: z.literal(PLAN_FORMAT_VERSION),
+  formatVersion: z.literal([1, PLAN_FORMAT_VERSION]),
   hpcgenVersion: z.string(),
   /** Makes this run's job names unique. */
   id: z.string().regex(/^[0-9a-f]+$/),
@@ -97,6 +100,8 @@ export const planSchema = z.object({
   runFolder: z.string(),
   cluster: clusterSchema,
   workload: z.string(),
+  /** Whether the tasks' own results stay once the output is there. Runs of format 1 keep them. */
+  keepIntermediates: z.boolean().default(true),
   tools: z.array(z.object({ name: z.string(), version: z.string() })),
   inputs: z.array(fingerprintSchema),
   /** `stdout` marks a command that named no output file. */

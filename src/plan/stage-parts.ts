@@ -20,13 +20,13 @@ export function partsOf(plan: Plan, stage: Stage): StagePart[] {
   if (!nodeTypes) return [{ plan, stage, script: `${stage.name}.sh`, tasks: stage.tasks, speed: 1, holds: () => true }];
   const period = nodeTypes.reduce((sum, { count }) => sum + count, 0);
   let end = 0;
-  return nodeTypes.map(({ name, count, coresAtOnce, memoryBytes, walltimeSeconds }) => {
+  return nodeTypes.map(({ name, count, coresAtOnce, memoryBytes, walltimeSeconds, expectedSeconds }) => {
     const first = end;
     end += count;
     const type = plan.cluster.nodeTypes!.find(listed => listed.name === name)!;
     return {
       plan: { ...plan, cluster: { ...clusterOfType(plan.cluster, type), cores: coresAtOnce } },
-      stage: { ...stage, memoryBytes, walltimeSeconds },
+      stage: { ...stage, memoryBytes, walltimeSeconds, expectedSeconds },
       script: count < period ? `${stage.name}.${name}.sh` : `${stage.name}.sh`,
       tasks: (stage.tasks / period) * count,
       speed: type.speed,
@@ -35,3 +35,5 @@ export function partsOf(plan: Plan, stage: Stage): StagePart[] {
     };
   });
 }
+
+export const allParts = (plan: Plan): StagePart[] => plan.stages.flatMap(stage => partsOf(plan, stage));

@@ -26,6 +26,8 @@ export interface PlanOptions extends SplitOptions {
   nodeType?: string;
   /** Discards an earlier run's results in `dir`. */
   force?: boolean;
+  /** Keeps the tasks' own results after success. */
+  keepIntermediates?: boolean;
 }
 
 /** How a calibration's plan differs from the user's own. */
@@ -71,6 +73,7 @@ export async function planRun(options: PlanOptions, { sample, firstStages = [] }
       runFolder,
       cluster,
       workload: entry.name,
+      keepIntermediates: options.keepIntermediates ?? false,
       ...work,
       stages: [...firstStages, ...work.stages],
       notes: [...notes, ...work.notes],

@@ -1,7 +1,10 @@
+import { homedir } from 'node:os';
+import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { type Cluster, type Overrides, resolveCluster } from '../plan/cluster.js';
 import type { Profile } from '../plan/profile-schema.js';
 import { counted, describeBytes } from '../words.js';
+import { readOwnTemplates } from './own-templates.js';
 
 function assumptionsAbout(cluster: Cluster, profile: Profile, cores: number | undefined): string[] {
   return (cluster.nodeTypes ?? [{ ...cluster, name: undefined }]).flatMap(nodes => {
@@ -24,6 +27,7 @@ function indistinctTypes({ nodeTypes = [] }: Cluster): string[] {
 export async function clusterFor(options: Overrides & { cluster?: string }, notes: string[]): Promise<Cluster> {
   const profile: Profile = options.cluster ? await (await import('../plan/profile.js')).readProfile(options.cluster) : { scheduler: options.scheduler ?? 'slurm' };
   const cluster = resolveCluster(profile, options);
+  if (profile.templates) cluster.templates = readOwnTemplates(resolve(dirname(options.cluster!), profile.templates.replace(/^~(?=\/|$)/, homedir())));
   if (cluster.scheduler !== 'local') notes.push(...assumptionsAbout(cluster, profile, options.cores), ...indistinctTypes(cluster));
   else if (profile.nodeTypes?.length) notes.push("This run is on this machine, so the profile's nodeTypes, and their setup lines, do not apply.");
   return cluster;

@@ -2,6 +2,7 @@ import { accessSync, constants, existsSync, readdirSync, readlinkSync, realpathS
 import { basename, dirname, join, resolve } from 'node:path';
 import { causeOf, InputError, RunError } from '../errors.js';
 import { ByteWriter } from '../formats/byte-writer.js';
+import { latencyOf } from '../plan/cluster.js';
 import { type Fingerprint, refuseChangedInputs } from '../plan/fingerprint.js';
 import { isIntact } from '../plan/records.js';
 import type { Plan } from '../plan/schema.js';
@@ -42,8 +43,11 @@ export function refuseOverwritingInputs(outputPath: string, inputs: Fingerprint[
 /** The paths of one output of each task that this task needs. A result that is missing or cut short stops the task. */
 export function neededOutputs({ run, stage, task }: TaskContext, name: string): string[] {
   const earlier = run.stage(stage.needs!.stage);
+  const deadline = Date.now() + 1000 * latencyOf(run.plan.cluster);
   return run.tasksNeededBy(stage, task).map(needed => {
     const path = run.output(earlier, needed, name);
+    // A result from another node can show later than its record.
+    while (Date.now() < deadline && !isIntact(run, earlier, needed)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
     if (!isIntact(run, earlier, needed)) throw new RunError(`${path}: missing, or not the size that its task recorded; submit the run again to redo it`);
     return path;
   });

@@ -31,7 +31,7 @@ export interface PlanRequest {
   sample?: Sample;
 }
 
-export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload'>;
+export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload' | 'keepIntermediates'>;
 
 export interface TaskContext {
   run: RunFolder;

@@ -71,12 +71,11 @@ const types = fc
 const constraints = fc.constantFrom({}, { dbSegments: 1 }, { querySegments: 5 }, { strategy: 'hybrid' }, { strategy: 'database' }, { dbSegments: 3 });
 
 property(t, 'the winner is the fastest, and keeps to the limits', [types, fc.integer({ min: 1, max: 40 }), constraints], (types, cores, fixed) => {
-  const { winner, options } = compareNodeTypes(problem, clusterWith(types, { cores }, { maxQueuedTasks: 40 }), fixed);
+  const { winner, options } = compareNodeTypes(problem, clusterWith(types, { cores }), fixed);
   const allowance = winner.candidate.strategy === 'query' ? 1.05 : 1.005;
   assert.ok(options.every(option => secondsOf(winner) <= allowance * secondsOf(option)));
   for (const { parts, candidate } of options) {
     assert.ok(sumOf(parts, ({ type }) => type.cluster.cores) <= cores);
-    assert.ok(candidate.querySegments * candidate.dbSegments <= 40);
     assert.equal(sumOf(parts, ({ split }) => split.querySegments), candidate.querySegments);
     for (const [key, value] of Object.entries(fixed)) assert.equal(candidate[key], value);
   }

@@ -15,7 +15,7 @@ function bestWithin({ problem }: Search, cluster: Cluster, strategy: Strategy, f
 
 /** The planner's own search can take half a second on a large cluster, and a report needs dozens. This varies one count at a time instead. */
 function bestHybrid(search: Search, cluster: Cluster): Candidate[] {
-  const most = Math.min(search.problem.queryUnits, 4 * cluster.cores, (cluster.maxQueuedTasks ?? Infinity) / 4);
+  const most = Math.min(search.problem.queryUnits, 4 * cluster.cores);
   const tried: Candidate[] = [];
   const attempt = (count: number, threads?: number): void => {
     tried.push(...bestWithin(search, cluster, 'hybrid', { querySegments: Math.max(2, Math.floor(Math.min(most, count))), threads }));

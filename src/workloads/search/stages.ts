@@ -30,15 +30,15 @@ export interface SearchStages {
   mergeBody?: string;
 }
 
-function searchResources(problem: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'nodeTypes'> {
+function searchResources(problem: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'expectedSeconds' | 'nodeTypes'> {
   const sharedBytes = problem.costs.mapsDatabase ? problem.dbBytes / choice.dbSegments : 0;
   const on = (nodes: Cluster, { taskSeconds, privateBytes }: Prediction, ioSeconds: number): ReturnType<typeof resourcesFor> =>
     resourcesFor({ seconds: taskSeconds + ioSeconds, dependable: isDependable(problem), privateBytes, sharedBytes, cores: choice.threads }, nodes);
   if (!parts) return on(cluster, whole, whole.seconds.io);
 
   const nodeTypes = parts.map(({ type, split, prediction }) => {
-    const { memoryBytes, walltimeSeconds } = on(type.cluster, prediction, choice.predictedSeconds.io);
-    return { name: type.name, count: split.querySegments, coresAtOnce: type.cluster.cores, memoryBytes, walltimeSeconds };
+    const { memoryBytes, walltimeSeconds, expectedSeconds } = on(type.cluster, prediction, choice.predictedSeconds.io);
+    return { name: type.name, count: split.querySegments, coresAtOnce: type.cluster.cores, memoryBytes, walltimeSeconds, expectedSeconds };
   });
   const most = (key: 'memoryBytes' | 'walltimeSeconds'): number => Math.max(...nodeTypes.map(type => type[key]));
   return { cores: choice.threads, memoryBytes: most('memoryBytes'), walltimeSeconds: most('walltimeSeconds'), nodeTypes };

@@ -1,0 +1,30 @@
+import { pendingTasks } from '../plan/records.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import type { Control } from './scheduler.js';
+import { schedulerOf } from './schedulers.js';
+import { type RunStatus, statusOf } from './status.js';
+import { retryPending } from './submit.js';
+import { removeIntermediates } from './tidy.js';
+import { watchRun } from './watch.js';
+
+/** Does the review's last job for it, so that nothing is left in the queue when the command returns. */
+async function wrapUp(run: RunFolder): Promise<void> {
+  await schedulerOf(run.plan).dismissReview(run).catch(() => undefined);
+  if (pendingTasks(run).length === 0) removeIntermediates(run);
+}
+
+/** Watches a submitted run to its end, and retries from here whenever no review job has. */
+export async function seeThrough(run: RunFolder, control: Control = {}): Promise<RunStatus> {
+  for (;;) {
+    const status = await watchRun(run, control);
+    if (status.state === 'done') await wrapUp(run);
+    if (status.state !== 'failed' || control.signal?.aborted) return status;
+    if ((await retryPending(run, control)).outcome === 'stopped') return statusOf(run);
+  }
+}
+
+/** What the job that follows each submission does. */
+export async function review(run: RunFolder): Promise<void> {
+  if (run.plan.cluster.submitFromNodes ?? true) await retryPending(run);
+  if (pendingTasks(run).length === 0) removeIntermediates(run);
+}

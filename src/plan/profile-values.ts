@@ -1,0 +1,42 @@
+// The kinds of value that a cluster profile holds.
+import * as z from 'zod';
+import { parseBandwidth, parseBytes, parseSeconds } from './units.js';
+
+/** A profile is read with every value as text, so that `account: 0042` keeps its zeros. */
+export function parsed<T>(parse: (text: string) => T | undefined, expected: string): z.ZodType<T, string> {
+  return z.string({ error: `expected ${expected}` }).transform((text, context) => {
+    const value = parse(text.trim());
+    if (value !== undefined) return value;
+    context.addIssue({ code: 'custom', message: `expected ${expected}, got ${JSON.stringify(text)}` });
+    return z.NEVER;
+  });
+}
+
+const positive = (value: number | undefined): number | undefined => (value ? value : undefined);
+const decimal = (text: string): number | undefined => (/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined);
+
+export const count = parsed(
+  text => (/^(\d+|\d{1,3}([,_]\d{3})+)$/.test(text) ? positive(Number(text.replace(/\D/g, ''))) : undefined),
+  'a whole number above 0',
+);
+export const countOrZero = parsed(text => (/^\d+$/.test(text) ? Number(text) : undefined), 'a whole number, 0 or more');
+export const flag = parsed(text => (/^(true|yes|on)$/i.test(text) ? true : /^(false|no|off)$/i.test(text) ? false : undefined), 'true or false');
+export const amount = parsed(decimal, 'a number, 0 or more');
+export const share = parsed(text => (decimal(text)! <= 1 ? decimal(text) : undefined), 'a number from 0 to 1');
+export const factor = parsed(text => (decimal(text) === Infinity ? undefined : positive(decimal(text))), 'a number above 0');
+export const bytes = parsed(text => positive(parseBytes(text)), 'a size with its unit, such as 128G');
+export const seconds = parsed(text => positive(parseSeconds(text)), 'a time such as 24:00:00, 1-00:00:00 or 90m');
+export const secondsOrZero = parsed(text => (text === '0' ? 0 : parseSeconds(text)), 'a time such as 20s');
+export const bandwidth = parsed(text => positive(parseBandwidth(text)), 'a rate such as 10Gb/s or 1.2GB/s');
+export const line = parsed(text => (/[\r\n\0]/.test(text) ? undefined : text), 'one line of text');
+export const name = parsed(text => (/["\\\r\n\0]/.test(text) ? undefined : text), 'a name without double quotes or backslashes');
+
+export function listOf(item: z.ZodType<string, string>): z.ZodType<string[]> {
+  return z.preprocess(value => (typeof value === 'string' ? [value] : value), z.array(item, { error: 'expected a list' }));
+}
+
+export function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T, string> {
+  return parsed(text => names.find(known => known === text.toLowerCase()), `one of ${names.join(', ')}`);
+}
+
+export const section = { error: 'expected keys and values' };
