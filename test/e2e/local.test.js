@@ -2,14 +2,14 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync,
 import { join } from 'node:path';
 import t from 'tap';
 import { blastFolder } from '../support/blast.js';
-import { hpcgen, tool, words } from '../support/command.js';
+import { hpcgen, hpcgenPath, tool, words } from '../support/command.js';
 import { assertExit, assertShellcheck, faultyBlast, isAlive, statusOf, textOf, until } from '../support/runs.js';
 
 const SEARCH = 'blastp -query protein.fa -db proteins -outfmt 6';
 const TO_FILE = `${SEARCH} -out hits.tsv`;
 /** One core, so that tasks run in order. */
 const SERIAL = '--scheduler local --dir run --cores 1 --strategy query --query-segments 3';
-const HYBRID = '--scheduler local --dir run --cores 1 --query-segments 2 --db-segments 2';
+const HYBRID = '--scheduler local --dir run --keep-intermediates --cores 1 --query-segments 2 --db-segments 2';
 
 /** A folder with a small search in it. `cli` runs hpcgen there, with a blastp that `blast` can hold or fail. */
 async function setUp(t) {
@@ -213,4 +213,33 @@ await t.test('the scripts of every kind of stage pass shellcheck', async t => {
     assertExit(t, await cli(`plan --cluster cluster.yaml --dir run --query-segments 2 --db-segments 2 -- ${search}`), 0);
     t.same(await assertShellcheck(t, join(cwd, 'run')), ['format.sh', 'join.sh', 'merge.sh', 'search.sh', 'submit.sh', 'task.sh']);
   }
+});
+
+await t.test('a killed search is tried again, and only its own intermediates are removed', async t => {
+  const { cwd, expected, blast, cli } = await setUp(t);
+  blast.once(1, 'echo mine >run/work/search/0/1.hits.txt; kill -KILL $$');
+  assertExit(t, await cli(`run ${SERIAL} -- ${TO_FILE}`), 0);
+  t.same(blast.takeSearches(), [0, 1, 1, 2]);
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+  t.same(readdirSync(join(cwd, 'run/work/search/0')), ['1.hits.txt']);
+  rmSync(join(cwd, 'hits.tsv'));
+  t.match(await statusOf(cwd), { state: 'done', notes: [/moved or deleted/] });
+});
+
+await t.test('a full disk stops the run and leaves no output, and it goes on once there is room', async t => {
+  const { cwd, expected, blast } = await setUp(t);
+  mkdirSync(join(cwd, 'disk'));
+  blast.once(1, 'cat /dev/zero >disk/filler 2>/dev/null');
+  // A private mount needs no root, but lasts only as long as this one shell.
+  const script = `mount -t tmpfs -o size=2m none disk
+    "$@" run ${SERIAL.replace('--dir run', '--dir disk/run')} -- ${SEARCH} -out disk/hits.tsv; echo "exit $?"; ls -A disk
+    "$@" status disk/run >status.txt
+    rm disk/filler && "$@" submit disk/run && cp disk/hits.tsv .`;
+  const { stdout, stderr } = await tool(['unshare', '--map-root-user', '--mount', 'bash', '-c', script, 'bash', process.execPath, hpcgenPath], blast.options);
+  t.equal(stdout, 'exit 1\nfiller\nrun\n');
+  t.match(stderr, /disk is full|disk full|full disk/);
+  t.notMatch(stderr, /internal error/);
+  t.match(textOf(cwd, 'status.txt'), /search task 1 .*(disk full|full disk)[^]*Free space/);
+  t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
+  t.same(blast.takeSearches(), [0, 1, 1, 2]);
 });

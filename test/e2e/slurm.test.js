@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import t from 'tap';
@@ -7,27 +7,9 @@ import { blastFolder } from '../support/blast.js';
 import { hpcgen, SPLITS, tool, words, workFolder } from '../support/command.js';
 import { assertExit, faultyBlast, isAlive, statusOf, textOf, until } from '../support/runs.js';
 import { DATA, fasta, readFasta } from '../support/sequences.js';
-import { queue, startSlurm, untilQueueIsEmpty } from '../support/slurm.js';
+import { planned, queue, SEARCH, startSlurm, untilQueueIsEmpty, writeProfile } from '../support/slurm.js';
 
-const MAX_ARRAY_SIZE = 4;
-const PROFILE = { scheduler: 'slurm', nodes: 4, coresPerNode: 2, memoryPerNode: '3G', queue: 'main', maxArraySize: MAX_ARRAY_SIZE };
-const SEARCH = 'blastp -query protein.fa -db proteins -outfmt 6';
-
-await startSlurm(t, { maxArraySize: MAX_ARRAY_SIZE });
-
-function writeProfile(cwd, changes = {}) {
-  writeFileSync(join(cwd, 'cluster.yaml'), Object.entries({ ...PROFILE, ...changes }).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join(''));
-}
-
-/** A small search, planned in "run" but not submitted. */
-async function planned(t, split, changes) {
-  const cwd = await blastFolder(t);
-  const { stdout: expected } = await tool(words(SEARCH), { cwd });
-  const blast = faultyBlast(cwd);
-  writeProfile(cwd, changes);
-  assertExit(t, await hpcgen(words(`plan --cluster cluster.yaml --dir run ${split} -- ${SEARCH} -out hits.tsv`), blast.options), 0);
-  return { cwd, expected, blast, options: blast.options };
-}
+await startSlurm(t, { maxArraySize: 4 });
 
 await t.test("plan, then sbatch, gives BLAST's own table on UniProt", async t => {
   const cwd = workFolder(t);
@@ -57,12 +39,13 @@ await t.test('bash submit.sh runs more tasks than an array holds, within --cores
   assertExit(t, await tool(words('bash run/submit.sh'), options), 0, /Submitted 13 tasks as jobs/);
   await Promise.all([blast.held(0), blast.held(3)]);
   assertExit(t, await hpcgen(words('submit run'), options), 0, /already going/);
-  t.match(await statusOf(cwd), { state: 'running', tasks: { total: 13, done: 0, running: 2 } });
+  t.match(await statusOf(cwd), { state: 'running', etaSeconds: Number, tasks: { total: 13, done: 0, running: 2 } });
 
   blast.mend();
   await untilQueueIsEmpty();
   t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
   t.same(blast.takeSearches(), searches, 'each search ran once');
+  t.same(readdirSync(join(cwd, 'run/work')), ['join'], 'the review removed the intermediates');
   assertExit(t, await hpcgen(words('submit run'), options), 0, /Nothing to submit/);
 });
 
@@ -86,16 +69,17 @@ await t.test('after cancel, submit runs only what is not done', async t => {
   t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
 });
 
-await t.test('a failed task fails the run with the end of its log', async t => {
+await t.test('a task that fails in the same way twice stops the run, with the end of its log', async t => {
   const { cwd, expected, blast, options } = await planned(t, '--query-segments 2 --db-segments 2');
   blast.fail(3);
   assertExit(t, await hpcgen(words('submit run --wait'), options), 1, /search task 3 exited with status 255[^]*BLAST engine error: made for the test/);
-  t.match(await statusOf(cwd), { state: 'failed', tasks: { done: 4, failed: 1 } });
+  const failure = { stage: 'search', task: 3, kind: 'error', retrying: false, log: /search\/0\/3\.log/, next: /failed in this way twice.*submit again/ };
+  t.match(await statusOf(cwd), { state: 'failed', tasks: { done: 4, failed: 1 }, failures: [failure] });
+  t.same(blast.takeSearches(), [0, 1, 2, 3, 3]);
   t.equal(textOf(cwd, 'hits.tsv'), undefined, 'no output');
   t.same(await queue(), [], 'no job waits for ever');
 
   blast.mend();
-  blast.takeSearches();
   await tool(words('sbatch --wait run/submit.sh'), options);
   await untilQueueIsEmpty();
   t.same(blast.takeSearches(), [3]);

@@ -42,6 +42,8 @@ if [[ -n $SLURM_ARRAY_TASK_ID ]]; then
   if [[ $1 == -query ]]; then
     task=$(basename "$(readlink /proc/$$/fd/2)" .log)
     echo "$task" >>"$here/searches"
+    if [[ -e $here/always-$task ]]; then source "$here/always-$task"; fi
+    if mv "$here/once-$task" "$here/spent-$task" 2>/dev/null; then source "$here/spent-$task"; fi
     if [[ -e $here/fail-$task ]]; then echo "BLAST engine error: made for the test" >&2; exit 255; fi
     if [[ -e $here/hold-$task ]]; then
       trap '' TERM
@@ -62,6 +64,9 @@ export function faultyBlast(cwd) {
     options: { cwd, env: { PATH: `${folder}:${process.env.PATH}` } },
     hold: task => writeFileSync(join(folder, `hold-${task}`), ''),
     fail: task => writeFileSync(join(folder, `fail-${task}`), ''),
+    /** Runs some bash before a task's next search, or before every one. */
+    once: (task, bash) => writeFileSync(join(folder, `once-${task}`), bash),
+    always: (task, bash) => writeFileSync(join(folder, `always-${task}`), bash),
     reportVersion: version => writeFileSync(join(folder, 'version'), `blastp: ${version}\n`),
     mend() {
       for (const name of readdirSync(folder).filter(file => /^(hold|fail|pid|version)/.test(file))) rmSync(join(folder, name));

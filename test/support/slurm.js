@@ -1,20 +1,25 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { projectRoot, tool } from './command.js';
-import { until } from './runs.js';
+import { blastFolder } from './blast.js';
+import { hpcgen, projectRoot, tool, words } from './command.js';
+import { assertExit, faultyBlast, until } from './runs.js';
 
 const SANDBOX = join(projectRoot, 'test/support/slurm-sandbox');
 
 /** Starts a private, real Slurm on loopback until the test ends, and points every later child process at it. */
-export async function startSlurm(t, { maxArraySize = 1001 } = {}) {
+export async function startSlurm(t, { maxArraySize = 1001, configuration = [] } = {}) {
   // Not in TMPDIR: the folder holds sockets, whose paths must be short.
   const folder = mkdtempSync('/tmp/hpcgen-slurm-');
   t.teardown(async () => {
     await tool([SANDBOX, 'stop', folder]);
     rmSync(folder, { recursive: true, force: true });
   });
-  await tool([SANDBOX, 'start', folder], { env: { SANDBOX_MAX_ARRAY_SIZE: String(maxArraySize) } });
+  await tool([SANDBOX, 'start', folder], { env: { SANDBOX_MAX_ARRAY_SIZE: String(maxArraySize), SANDBOX_EXTRA_CONF: configuration.join('\n') } });
   process.env.SLURM_CONF = join(folder, 'slurm.conf');
+  return {
+    restartController: () => tool([SANDBOX, 'restart-controller', folder]),
+    crashNode: node => tool([SANDBOX, 'crash-node', folder, node]),
+  };
 }
 
 /** One line of `format` for each job or array in the queue. */
@@ -25,4 +30,27 @@ export async function queue(format = '%j') {
 
 export function untilQueueIsEmpty() {
   return until('an empty queue', async () => (await queue()).length === 0);
+}
+
+export const SEARCH = 'blastp -query protein.fa -db proteins -outfmt 6';
+const PROFILE = { scheduler: 'slurm', nodes: 4, coresPerNode: 2, memoryPerNode: '3G', queue: 'main', maxArraySize: 4, storage: { latency: '1s' } };
+
+export function writeProfile(cwd, changes = {}) {
+  writeFileSync(join(cwd, 'cluster.yaml'), Object.entries({ ...PROFILE, ...changes }).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join(''));
+}
+
+/** A small search, planned in "run" but not submitted. `cli` runs hpcgen beside it, with a blastp that `blast` can make misbehave. */
+export async function planned(t, split, changes) {
+  const cwd = await blastFolder(t);
+  const { stdout: expected } = await tool(words(SEARCH), { cwd });
+  const blast = faultyBlast(cwd);
+  const cli = line => hpcgen(words(line), blast.options);
+  writeProfile(cwd, changes);
+  assertExit(t, await cli(`plan --cluster cluster.yaml --dir run ${split} -- ${SEARCH} -out hits.tsv`), 0);
+  return { cwd, expected, blast, cli, options: blast.options };
+}
+
+/** Puts bash lines in front of the real sbatch for a planned search, and for its jobs. There, $real is the real one. */
+export function wrapSbatch({ cwd }, lines) {
+  writeFileSync(join(cwd, 'shim/sbatch'), `#!/bin/bash\nhere=\${0%/*}\nreal=$(PATH=\${PATH#*:} command -v sbatch)\n${lines}\nexec "$real" "$@"\n`, { mode: 0o755 });
 }
