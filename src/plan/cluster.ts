@@ -2,7 +2,7 @@ import { availableParallelism, totalmem } from 'node:os';
 import * as z from 'zod';
 import { InputError } from '../errors.js';
 import { calibrationSchema } from './calibration.js';
-import { type Profile, type SchedulerName, SCHEDULERS } from './profile-schema.js';
+import { type Profile, type SchedulerName, SCHEDULERS, STAGING_MODES } from './profile-schema.js';
 
 const GIB = 2 ** 30;
 const ASSUMED_CORES_PER_NODE = 32;
@@ -43,6 +43,8 @@ export const clusterSchema = z.object({
   wholeNodes: z.boolean().optional(),
   submitFromNodes: z.boolean().optional(),
   retries: z.number().optional(),
+  /** Words that go before every call of the wrapped tool, such as those that enter a container. */
+  commandPrefix: z.array(z.string()).optional(),
   /** The site's own, by the name of the shipped template that each replaces. */
   templates: z.record(z.string(), z.object({ path: z.string(), text: z.string() })).optional(),
   storage: z.object({
@@ -51,6 +53,7 @@ export const clusterSchema = z.object({
     blockBytes: z.number(),
     parallelBlocks: z.number(),
     scratch: z.string().optional(),
+    staging: z.enum(STAGING_MODES).optional(),
     cache: z.string().optional(),
     latencySeconds: z.number().optional(),
   }),
@@ -148,12 +151,14 @@ export function resolveCluster(profile: Profile, overrides: Overrides = {}): Clu
     wholeNodes: profile.wholeNodes,
     submitFromNodes: profile.submitFromNodes,
     retries: profile.retries,
+    commandPrefix: profile.commandPrefix?.length ? profile.commandPrefix : undefined,
     storage: {
       type: storage.type,
       bytesPerSecond: storage.bandwidth ?? 1.25e9,
       blockBytes: storage.blockSize ?? 2 ** 20,
       parallelBlocks: storage.parallelBlocks ?? (scheduler === 'local' ? 1 : 16),
       scratch: storage.scratch,
+      staging: storage.staging,
       cache: storage.cache,
       latencySeconds: scheduler === profile.scheduler ? storage.latency : undefined,
     },

@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { amount, bandwidth, bytes, count, countOrZero, factor, flag, line, listOf, name, oneOf, parsed, seconds, secondsOrZero, section, share } from './profile-values.js';
+import { amount, bandwidth, bytes, commandWords, count, countOrZero, factor, flag, line, listOf, name, oneOf, parsed, seconds, secondsOrZero, section, share } from './profile-values.js';
 import { sshSchema } from './ssh-schema.js';
 
 export const SCHEDULERS = ['local', 'slurm', 'pbs', 'torque'] as const;
 export type SchedulerName = (typeof SCHEDULERS)[number];
+export const STAGING_MODES = ['auto', 'always', 'never'] as const;
 
 const toolConstants = z
   .strictObject(
@@ -61,6 +62,7 @@ export const profileSchema = z.strictObject(
     submitFromNodes: flag.optional(),
     retries: countOrZero.optional(),
     templates: line.optional(),
+    commandPrefix: commandWords.optional(),
     ssh: sshSchema.optional(),
     storage: z
       .strictObject(
@@ -70,6 +72,7 @@ export const profileSchema = z.strictObject(
           blockSize: bytes.optional(),
           parallelBlocks: count.optional(),
           scratch: line.optional(),
+          staging: oneOf(STAGING_MODES).optional(),
           cache: line.optional(),
           latency: secondsOrZero.optional(),
         },

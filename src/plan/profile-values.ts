@@ -1,4 +1,5 @@
 // The kinds of value that a cluster profile holds.
+import { split } from 'shlex';
 import * as z from 'zod';
 import { parseBandwidth, parseBytes, parseSeconds } from './units.js';
 
@@ -34,6 +35,27 @@ export const name = parsed(text => (/["\\\r\n\0]/.test(text) ? undefined : text)
 export function listOf(item: z.ZodType<string, string>): z.ZodType<string[]> {
   return z.preprocess(value => (typeof value === 'string' ? [value] : value), z.array(item, { error: 'expected a list' }));
 }
+
+function splitWords(text: string): string[] | undefined {
+  try {
+    return split(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A list of words, or a string that is split as a shell would split it. Nothing in them is expanded. */
+export const commandWords: z.ZodType<string[]> = z.preprocess(
+  (value, context) => {
+    if (typeof value !== 'string') return value;
+    const words = splitWords(value);
+    if (!words) context.addIssue({ code: 'custom', message: 'a quote is not closed, or a backslash ends the line; mend it, or give the words as a list' });
+    return words ?? [];
+  },
+  z
+    .array(z.string({ error: 'expected a word; put it in quotes' }).regex(/^[^\r\n\0]*$/, 'expected one line of text'), { error: 'expected a command, or a list of its words' })
+    .refine(([program]) => program === undefined || /^(?!-|\w+=)./.test(program), 'its first word must name a program; to set a variable, begin with "env"'),
+);
 
 export function oneOf<const T extends string>(names: readonly T[]): z.ZodType<T, string> {
   return parsed(text => names.find(known => known === text.toLowerCase()), `one of ${names.join(', ')}`);
