@@ -184,7 +184,7 @@ await t.test("of a profile's text, only the setup lines run", async t => {
     storage: { scratch: `$TOP/${text}` },
   };
   writeFileSync(join(cwd, 'cluster.yaml'), JSON.stringify(profile));
-  assertExit(t, await cli(`run --cluster cluster.yaml ${SERIAL} -- ${TO_FILE}`, { env: { TOP: cwd } }), 0);
+  assertExit(t, await cli(`run --cluster cluster.yaml --keep-intermediates ${SERIAL} -- ${TO_FILE}`, { env: { TOP: cwd } }), 0);
   t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
   t.match(textOf(cwd, 'run/logs/search/0/0.log'), `activated with 0 arguments\n${text}\nscratch is ${join(cwd, text)}/hpcgen.`);
   t.match(textOf(cwd, 'run/search.sh'), `\n#SBATCH --comment=${text}; touch ran\n`);
