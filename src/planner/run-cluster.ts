@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import { detectScheduler } from '../launch/detect.js';
 import { type Cluster, type Overrides, resolveCluster } from '../plan/cluster.js';
 import type { Profile } from '../plan/profile-schema.js';
 import { counted, describeBytes } from '../words.js';
@@ -25,7 +26,7 @@ function indistinctTypes({ nodeTypes = [] }: Cluster): string[] {
 
 /** The cluster that the options describe. Adds to `notes` what it had to assume. */
 export async function clusterFor(options: Overrides & { cluster?: string }, notes: string[]): Promise<Cluster> {
-  const profile: Profile = options.cluster ? await (await import('../plan/profile.js')).readProfile(options.cluster) : { scheduler: options.scheduler ?? 'slurm' };
+  const profile: Profile = options.cluster ? await (await import('../plan/profile.js')).readProfile(options.cluster) : { scheduler: options.scheduler ?? (await detectScheduler()) ?? 'slurm' };
   const cluster = resolveCluster(profile, options);
   if (profile.templates) cluster.templates = readOwnTemplates(resolve(dirname(options.cluster!), profile.templates.replace(/^~(?=\/|$)/, homedir())));
   if (cluster.scheduler !== 'local') notes.push(...assumptionsAbout(cluster, profile, options.cores), ...indistinctTypes(cluster));

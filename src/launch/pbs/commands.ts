@@ -29,14 +29,15 @@ function cureFor(complaint: string): string {
 export interface CommandOptions {
   timeoutSeconds?: number;
   cwd?: string;
+  input?: string;
   /** Complaints that are no failure, such as of a job that has just ended. */
   harmless?: RegExp;
 }
 
 /** Runs one of the commands of PBS or Torque, and returns what it printed. */
-export async function pbs(command: string, args: string[], { timeoutSeconds = TIMEOUT_SECONDS, cwd, harmless }: CommandOptions = {}): Promise<string> {
+export async function pbs(command: string, args: string[], { timeoutSeconds = TIMEOUT_SECONDS, cwd, input = '', harmless }: CommandOptions = {}): Promise<string> {
   // With another prefix, qsub would pass over every directive.
-  const result = await execa(command, args, { cwd, env: { PBS_DPREFIX: undefined }, stdin: 'ignore', reject: false, timeout: timeoutSeconds * 1000 });
+  const result = await execa(command, args, { cwd, env: { PBS_DPREFIX: undefined }, input, reject: false, timeout: timeoutSeconds * 1000 });
   if (result.code === 'ENOENT') throw new RunError(`${command} is not on PATH; use a login node of the cluster, or plan with --scheduler local`);
   if (result.timedOut) throw new NoAnswer(`${command} did not answer within ${timeoutSeconds} s`);
   const lines = result.stderr.replace(/^usage:[^]*/m, '').split('\n').filter(line => line.trim());

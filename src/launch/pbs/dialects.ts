@@ -1,0 +1,36 @@
+import type { Dependency } from '../batch-system.js';
+
+/** Where PBS Pro and OpenPBS differ from Torque. */
+export interface Dialect {
+  /** The option that makes an array with the indexes from 0 to `size` - 1. */
+  array: (size: number) => [option: string, range: string];
+  indexVariable: string;
+  /** Follows an array's log path, so that each index's log ends in "-INDEX". */
+  logSuffix: string;
+  /** The resource that asks for cores on one node, unless the profile uses another. */
+  cores: 'select' | 'nodes';
+  dependencyType: (until: Dependency['until'], onArray: boolean) => string;
+  qsubOptions: string[];
+}
+
+const afterJob = (until: Dependency['until']): string => (until === 'ended' ? 'afterany' : 'after');
+
+export const PBS: Dialect = {
+  // "0-0" is illegal, but a step past the end leaves one index.
+  array: size => ['-J', size === 1 ? '0-1:2' : `0-${size - 1}`],
+  indexVariable: 'PBS_ARRAY_INDEX',
+  logSuffix: '-^array_index^',
+  cores: 'select',
+  dependencyType: afterJob,
+  // Otherwise qsub hands the job to a copy of itself that stays in the background.
+  qsubOptions: ['-f'],
+};
+
+export const TORQUE: Dialect = {
+  array: size => ['-t', `0-${size - 1}`],
+  indexVariable: 'PBS_ARRAYID',
+  logSuffix: '',
+  cores: 'nodes',
+  dependencyType: (until, onArray) => (!onArray ? afterJob(until) : until === 'ended' ? 'afteranyarray' : 'afterstartarray'),
+  qsubOptions: [],
+};
