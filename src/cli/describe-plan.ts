@@ -40,10 +40,10 @@ export function describePlan(plan: Plan): string {
 
 /** What `--json` prints. Its keys are a promise to programs, so they are listed here rather than taken from plan.json. */
 export function planAsJson(plan: Plan): string {
-  const { strategy, querySegments, dbSegments, threads, predictedSeconds, candidates, reason, notes, runFolder, tools, nodeTypes, nodeTypeCandidates } = plan;
+  const { strategy, querySegments, dbSegments, threads, staged = false, predictedSeconds, candidates, reason, notes, runFolder, tools, nodeTypes, nodeTypeCandidates } = plan;
   const stages = plan.stages.map(({ name, tasks, cores, memoryBytes, walltimeSeconds }) => ({ name, tasks, cores, memoryBytes, walltimeSeconds }));
   const where = { scheduler: plan.cluster.scheduler, cores: plan.cluster.cores, runFolder, output: plan.output.path };
   const { calibrated, rangeSeconds, walltimeMargin } = plan.basis;
   const prediction = { predictedSeconds, rangeSeconds, calibrated, walltimeMargin };
-  return JSON.stringify({ strategy, querySegments, dbSegments, threads, ...prediction, reason, candidates, nodeTypes, nodeTypeCandidates, notes, stages, tools, ...where }, undefined, 2);
+  return JSON.stringify({ strategy, querySegments, dbSegments, threads, staged, ...prediction, reason, candidates, nodeTypes, nodeTypeCandidates, notes, stages, tools, ...where }, undefined, 2);
 }

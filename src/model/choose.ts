@@ -36,6 +36,7 @@ export function evaluate(problem: Problem, cluster: Cluster, split: Segmentation
     taperWidth,
     predictedSeconds: prediction.seconds,
     paging: prediction.paging,
+    staged: prediction.staged,
     rejected: objectionTo(prediction, cluster),
   };
 }

@@ -1,34 +1,47 @@
 import type { Cluster } from '../plan/cluster.js';
 import type { Placement } from './placement.js';
 import type { Problem, Segmentation } from './problem.js';
+import { keepsCopies } from './staging.js';
 
 /** A node's own disk, taken to be a modest SSD. */
 const SCRATCH_BYTES_PER_SECOND = 5e8;
 
 export interface IoTime {
-  seconds: number;
+  /** With the database read where it is. */
+  inPlaceSeconds: number;
+  /** With each node first copying its database segments to its own disk. */
+  stagedSeconds: number;
   /** Whether the database outgrows a node's memory, and is read again for every query. */
   paging: boolean;
-  /** The time if each node first copied its database segments to its own disk. Present only when that is faster. */
-  stagingSeconds?: number;
 }
 
-export function ioTime(problem: Problem, { storage, scheduler, networkBytesPerSecond }: Cluster, { querySegments, dbSegments }: Segmentation, placement: Placement): IoTime {
+export function ioTime(problem: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation, placement: Placement): IoTime {
+  const { storage, scheduler, networkBytesPerSecond } = cluster;
   const { slots, perNode, nodes, residentBytes, cacheBytes } = placement;
-  const { dbBytes, queries, costs } = problem;
+  const { dbBytes, volumeBytes = 0, queries, costs } = problem;
   const nodeLoads = Math.max(1, querySegments / perNode);
   const onceEachBytes = Math.min(nodes, nodeLoads) * dbBytes;
   const cachedShare = Math.min(1, cacheBytes / residentBytes);
   const paging = costs.mapsDatabase && cachedShare < 1;
   // What the page cache cannot hold is read again: for every query if the tool maps it, and otherwise for every wave.
-  const readBytes = cachedShare < 1 ? cachedShare * onceEachBytes + (1 - cachedShare) * (paging ? queries : nodeLoads) * dbBytes : onceEachBytes;
+  const uncachedBytes = (1 - cachedShare) * (paging ? queries : nodeLoads) * dbBytes;
+  // GPFS keeps only mapped files in the page cache. Others pass through a small pool of its own.
+  const readBytes = storage.type === 'gpfs' && !costs.mapsDatabase ? nodeLoads * dbBytes : cachedShare * onceEachBytes + uncachedBytes;
 
   const secondsPerBlock = storage.blockBytes / storage.bytesPerSecond;
   const linksBytesPerSecond = scheduler === 'local' ? Infinity : nodes * networkBytesPerSecond;
-  const sharedSeconds = (bytes: number): number =>
-    Math.max((secondsPerBlock * Math.ceil(bytes / storage.blockBytes)) / Math.min(storage.parallelBlocks, slots), bytes / linksBytesPerSecond);
+  const sharedSeconds = (bytes: number, readers: number): number =>
+    Math.max((secondsPerBlock * Math.ceil(bytes / storage.blockBytes)) / Math.min(storage.parallelBlocks, readers), bytes / linksBytesPerSecond);
+  const diskSeconds = (bytes: number): number => bytes / (nodes * SCRATCH_BYTES_PER_SECOND);
+
+  // Volumes are copied whole, which adds about one to each stretch of the database that a node takes.
+  const withWholeVolumes = (bytes: number, stretchBytes: number): number => bytes * (Math.min(dbBytes, stretchBytes + volumeBytes) / stretchBytes);
+  const copiedBytes = keepsCopies(cluster, perNode)
+    ? Math.min(nodes * dbBytes, withWholeVolumes(onceEachBytes, residentBytes))
+    : withWholeVolumes(querySegments * dbBytes, dbBytes / dbSegments);
+  // One task on each node copies, and then reads the copy back to verify it, which leaves it in the page cache.
+  const copySeconds = Math.max(sharedSeconds(copiedBytes, nodes), diskSeconds(copiedBytes)) + diskSeconds(copiedBytes);
+
   const formatting = problem.formatSeconds?.(dbSegments) ?? 0;
-  const seconds = formatting + sharedSeconds(readBytes);
-  const staged = formatting + sharedSeconds(onceEachBytes) + (onceEachBytes + readBytes) / (nodes * SCRATCH_BYTES_PER_SECOND);
-  return { seconds, paging, stagingSeconds: staged < seconds ? staged : undefined };
+  return { inPlaceSeconds: formatting + sharedSeconds(readBytes, slots), stagedSeconds: formatting + copySeconds + diskSeconds(uncachedBytes), paging };
 }

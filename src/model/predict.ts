@@ -5,6 +5,7 @@ import { ioTime, type IoTime } from './io-time.js';
 import { place, type Placement } from './placement.js';
 import type { Problem, Segmentation } from './problem.js';
 import { largestQuerySegment, searchTime, type SearchTime, turnsOf } from './search-time.js';
+import { offersScratch, STAGING_GAIN } from './staging.js';
 
 /** To open one query segment's result and append it to the output. */
 const JOIN_SECONDS_PER_SEGMENT = 0.001;
@@ -12,12 +13,16 @@ const JOIN_SECONDS_PER_SEGMENT = 0.001;
 const JOIN_SECONDS = 0.25;
 const UNCERTAINTY_PER_DOUBLING = 0.1;
 
-export interface Prediction extends Pick<Placement, 'privateBytes' | 'residentBytes' | 'cacheBytes'>, Pick<IoTime, 'paging' | 'stagingSeconds'>, Pick<SearchTime, 'taskSeconds'> {
+export interface Prediction extends Pick<Placement, 'privateBytes' | 'residentBytes' | 'cacheBytes'>, Pick<IoTime, 'paging' | 'inPlaceSeconds'>, Pick<SearchTime, 'taskSeconds'> {
   seconds: Terms;
   searchParts: SearchTime['parts'];
   /** Tasks that run at once; 0 if a single task outgrows a node. */
   slots: number;
   waves: number;
+  /** Whether tasks read copies of the database on their nodes' own disks. */
+  staged: boolean;
+  /** The I/O term if they do. Present only when that is faster. */
+  stagingSeconds?: number;
 }
 
 function communicationSeconds({ costs }: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation): number {
@@ -31,11 +36,16 @@ export function predict(problem: Problem, cluster: Cluster, split: Segmentation,
   const placement = place(problem, cluster, split, largestQueryLetters);
   const { fits, slots, privateBytes, residentBytes, cacheBytes } = placement;
   const { seconds: search, parts: searchParts, taskSeconds } = searchTime(problem, split, slots, largestQueryLetters);
-  const { seconds: io, paging, stagingSeconds } = ioTime(problem, cluster, split, placement);
+  const { inPlaceSeconds, stagedSeconds, paging } = ioTime(problem, cluster, split, placement);
   const communication = communicationSeconds(problem, cluster, split);
+  const mode = problem.staging ?? cluster.storage.staging ?? 'auto';
+  const pays = inPlaceSeconds - stagedSeconds > STAGING_GAIN * (search + inPlaceSeconds + communication);
+  const staged = mode === 'always' || (mode === 'auto' && pays && offersScratch(cluster, placement.perNode));
+  const io = staged ? stagedSeconds : inPlaceSeconds;
+  const stagingSeconds = stagedSeconds < inPlaceSeconds ? stagedSeconds : undefined;
   const seconds = { search, io, communication, total: search + io + communication };
   const waves = Math.ceil((split.querySegments * split.dbSegments) / slots);
-  return { seconds, searchParts, taskSeconds, slots: fits ? slots : 0, waves, privateBytes, residentBytes, cacheBytes, paging, stagingSeconds };
+  return { seconds, searchParts, taskSeconds, slots: fits ? slots : 0, waves, privateBytes, residentBytes, cacheBytes, paging, staged, inPlaceSeconds, stagingSeconds };
 }
 
 /** A time that `predict` cannot go below: even work on every core, or the longest query, without reading anything. */

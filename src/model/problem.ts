@@ -24,6 +24,10 @@ export interface Costs extends Calibration {
 
 /** A search, by its sizes alone. */
 export interface Problem extends Sizes {
+  /** The size of the volumes in which the database is copied, if a segment is not a file of its own. */
+  volumeBytes?: number;
+  /** Overrides the profile's `storage.staging`. */
+  staging?: 'always' | 'never';
   /** To format the database first, given its number of segments. Counted as I/O. */
   formatSeconds?: (dbSegments: number) => number;
   /** The letters that each query segment would search, where the queries are at hand. */

@@ -65,6 +65,9 @@ function readingSeconds(parts: PredictedPart[], { storage }: Cluster): number {
 export function evaluateSpan(problem: Problem, cluster: Cluster, planned: Part[], segmentLetters?: number[]): Span {
   let end = 0;
   const parts = planned.map(part => predictPart(problem, part, segmentLetters?.slice(end, (end += part.split.querySegments))));
+  const staged = parts.some(({ prediction }) => prediction.staged);
+  // All parts run the same body, so if one stages, all do.
+  if (staged && !parts.every(({ prediction }) => prediction.staged)) return evaluateSpan({ ...problem, staging: 'always' }, cluster, planned, segmentLetters);
   const { dbSegments, threads, taperWidth } = parts[0]!.split;
   const split = { querySegments: sumOf(parts, part => part.split.querySegments), dbSegments, threads };
   const cores = sumOf(parts, ({ type }) => type.cluster.cores);
@@ -78,6 +81,7 @@ export function evaluateSpan(problem: Problem, cluster: Cluster, planned: Part[]
     taperWidth: taperWidth && sumOf(parts, part => part.split.taperWidth!),
     predictedSeconds: { search, io, communication, total: search + io + communication },
     paging: parts.some(({ prediction }) => prediction.paging),
+    staged,
     rejected: parts.find(part => part.rejected)?.rejected,
   };
   return { parts, candidate };

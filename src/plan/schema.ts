@@ -53,6 +53,8 @@ const candidateSchema = z.object({
   predictedSeconds: termsSchema,
   /** Whether the database outgrows a node's memory, and is read again for every query. */
   paging: z.boolean(),
+  /** Whether searches read copies of the database on their nodes' own disks. */
+  staged: z.boolean().optional(),
   /** Why the planner would not choose it unasked. */
   rejected: z.string().optional(),
 });
@@ -110,6 +112,7 @@ export const planSchema = z.object({
   querySegments: z.number(),
   dbSegments: z.number(),
   threads: z.number(),
+  staged: z.boolean().optional(),
   predictedSeconds: termsSchema,
   basis: basisSchema,
   /** The best plan of each strategy that the command allows. */

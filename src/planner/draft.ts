@@ -5,6 +5,7 @@ import { causeOf, InputError } from '../errors.js';
 import { statusOf } from '../launch/status.js';
 import { RunFolder } from '../plan/run-folder.js';
 import type { Plan } from '../plan/schema.js';
+import { stripe } from '../plan/striping.js';
 import { writeJson } from '../plan/whole-file.js';
 
 const DRAFT_PREFIX = '.planning-';
@@ -65,7 +66,11 @@ export class Draft {
     try {
       const created = mkdirSync(directory, { recursive: true });
       const runFolder = realpathSync(directory);
-      return new Draft(runFolder, mkdtempSync(join(runFolder, DRAFT_PREFIX)), created, earlier, force);
+      const folder = mkdtempSync(join(runFolder, DRAFT_PREFIX));
+      // A folder that was there already keeps its owner's layout. The draft's is for the copy of the queries.
+      if (created !== undefined) stripe('narrow', runFolder);
+      stripe('wide', folder);
+      return new Draft(runFolder, folder, created, earlier, force);
     } catch (error) {
       throw new InputError(`${directory}: cannot make the run folder: ${existsSync(directory) && !existsSync(`${directory}/.`) ? 'a file has that name' : causeOf(error)}`);
     }

@@ -1,6 +1,7 @@
 import { execa } from 'execa';
 import { type Cluster, clusterOfType, type NodeType } from '../plan/cluster.js';
 import { commandLine, quote, setupLines } from '../plan/shell.js';
+import { toolWords } from '../workloads/tool.js';
 
 const TIMEOUT_MS = 60_000;
 
@@ -26,7 +27,8 @@ async function toolAfter(setup: string[], versionCommand: string[]): Promise<Fou
 export async function withOneVersion(cluster: Cluster, versionCommand: string[], notes: string[]): Promise<Cluster> {
   const { nodeTypes, setup } = cluster;
   if (!nodeTypes?.some(type => type.setup.join('\n') !== setup.join('\n'))) return cluster;
-  const [usual, ...found] = await Promise.all([cluster, ...nodeTypes].map(nodes => toolAfter(nodes.setup, versionCommand)));
+  const words = [...toolWords(versionCommand[0]!, cluster), ...versionCommand.slice(1)];
+  const [usual, ...found] = await Promise.all([cluster, ...nodeTypes].map(nodes => toolAfter(nodes.setup, words)));
   const stays = usual && found.some(tool => !tool || tool.version === usual.version);
   const home = stays ? undefined : nodeTypes[found.findIndex(Boolean)];
   const planned = stays ? usual : found.find(Boolean);

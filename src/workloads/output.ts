@@ -6,6 +6,7 @@ import { latencyOf } from '../plan/cluster.js';
 import { type Fingerprint, refuseChangedInputs } from '../plan/fingerprint.js';
 import { isIntact } from '../plan/records.js';
 import type { Plan } from '../plan/schema.js';
+import { stripe } from '../plan/striping.js';
 import type { PlanRequest, TaskContext } from './workload.js';
 
 /** A rename would replace a link, so follow it, even to a file that does not exist yet. */
@@ -60,6 +61,7 @@ export function neededOutputs({ run, stage, task }: TaskContext, name: string): 
 export function publishOutput({ run, scratch, staging }: TaskContext, write: (output: ByteWriter) => string[]): void {
   const { path } = run.plan.output;
   const name = basename(path);
+  stripe('wide', staging);
   const notes = ByteWriter.to(join(staging, name), write, true);
   writeFileSync(join(scratch, 'notes'), notes.map(note => `${note}\n`).join(''));
   refuseChangedInputs(run.plan.inputs.filter(input => !input.copied));

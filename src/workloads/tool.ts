@@ -3,6 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { InputError } from '../errors.js';
+import type { Cluster } from '../plan/cluster.js';
+import { commandLine } from '../plan/shell.js';
 import type { PlanRequest } from './workload.js';
 
 export interface ToolResult {
@@ -11,13 +13,30 @@ export interface ToolResult {
   stderr: string;
 }
 
-export type Surroundings = Pick<PlanRequest, 'workingDirectory' | 'environment'>;
+export type Surroundings = Pick<PlanRequest, 'workingDirectory' | 'environment' | 'cluster'>;
+
+/** What a shell, or env, exits with when it cannot find a program. */
+const EXIT_NOT_FOUND = 127;
+
+/** The words that start a wrapped tool, or one of its companions. Every call of one goes through here. */
+export function toolWords(program: string, { commandPrefix = [] }: Cluster): string[] {
+  return [...commandPrefix, program];
+}
+
+/** The same as bash, for a stage's body. */
+export function toolCall(program: string, { cluster }: Pick<PlanRequest, 'cluster'>): string {
+  return commandLine(toolWords(program, cluster));
+}
 
 /** Runs a tool briefly at plan time, as a task would find it. */
-export async function askTool(program: string, args: string[], { workingDirectory, environment }: Surroundings): Promise<ToolResult> {
-  const result = await execa(program, args, { cwd: workingDirectory, env: environment, extendEnv: false, stdin: 'ignore', reject: false });
+export async function askTool(program: string, args: string[], { workingDirectory, environment, cluster }: Surroundings): Promise<ToolResult> {
+  const [first, ...rest] = toolWords(program, cluster);
+  const result = await execa(first!, [...rest, ...args], { cwd: workingDirectory, env: environment, extendEnv: false, stdin: 'ignore', reject: false });
   if (result.code === 'ENOENT' || result.code === 'EACCES') {
-    throw new InputError(`${program}: not found on PATH; install it, load its module, or add that to the profile's "setup"`);
+    throw new InputError(`${first}${cluster.commandPrefix ? ', which begins commandPrefix' : ''}: not found on PATH; install it, load its module, or add that to the profile's "setup"`);
+  }
+  if (cluster.commandPrefix && result.exitCode === EXIT_NOT_FOUND) {
+    throw new InputError(`${program}: not found behind commandPrefix; make "${toolCall(program, { cluster })}" work. It said: ${result.stderr.trim()}`);
   }
   return { failed: result.failed, stdout: result.stdout, stderr: result.stderr };
 }

@@ -1,3 +1,4 @@
+import { STAGING_GAIN } from '../../model/staging.js';
 import { STRATEGIES } from '../../plan/schema.js';
 import { commandLine } from '../../plan/shell.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
@@ -11,8 +12,6 @@ import type { Question } from './question.js';
 import { PAYING_SPEEDUP } from './scaling.js';
 import { fastestOf } from './splits.js';
 
-/** Staging is worth its trouble if it saves this share of the run. */
-const STAGING_GAIN = 0.05;
 
 const capitalised = (word: string): string => word[0]!.toUpperCase() + word.slice(1);
 const timeOf = ({ predictedSeconds, rejected }: Estimate): string => `${describeSeconds(predictedSeconds.total)}${rejected ? ' !' : ''}`;
@@ -60,9 +59,10 @@ function loadSection({ scaling, cluster, sizes }: Capacity): Section {
     describeShare(io / total),
     stagingSeconds === null ? 'no gain' : describeSeconds(stagingSeconds),
   ]);
-  const staging = plans.flatMap(({ strategy, predictedSeconds: { io, total }, stagingSeconds }) =>
-    stagingSeconds !== null && io - stagingSeconds > STAGING_GAIN * total ? [`With ${strategy} segmentation, copying the database to the nodes' own disks first would save ${describeSeconds(io - stagingSeconds)}.`] : [],
-  );
+  const staging = plans.flatMap(({ strategy, predictedSeconds: { io, total }, staged, stagingSeconds }) => {
+    if (staged) return `With ${strategy} segmentation, the database is copied to the nodes' own disks first, and the times count on that.`;
+    return stagingSeconds !== null && io - stagingSeconds > STAGING_GAIN * total ? `With ${strategy} segmentation, copying the database to the nodes' own disks first would save ${describeSeconds(io - stagingSeconds)}.` : [];
+  });
   return {
     title: 'Memory and storage load',
     paragraphs: [`On ${counted(cluster.cores, 'core')}. The database takes ${describeBytes(sizes.dbBytes)} of shared storage.`],

@@ -22,6 +22,8 @@ export interface Estimate extends Pick<Candidate, 'strategy' | 'querySegments' |
   /** The database that one node works on at once, and the memory that it has left for that. */
   nodeDatabaseBytes: number;
   nodeCacheBytes: number;
+  /** Whether the plan copies the database to the nodes' own disks, and its times count on that. */
+  staged: boolean;
   /** The I/O term if each node first copied its segments to its own disk, where that is faster. */
   stagingSeconds: number | null;
   /** Why the plan does not fit the cluster. */
@@ -60,6 +62,7 @@ export function estimateOf({ problem, cluster, pricePerCoreHour }: Question, can
     nodeDatabaseBytes: prediction.residentBytes,
     nodeCacheBytes: prediction.cacheBytes,
     paging,
+    staged: prediction.staged,
     stagingSeconds: prediction.stagingSeconds ?? null,
     rejected: candidate.rejected ?? null,
   };

@@ -34,10 +34,10 @@ export class DatabasePaths {
     return [folder, this.searchPath].filter(Boolean).join(':');
   }
 
-  /** The same, as bash for a task. */
-  get bash(): string[] {
+  /** The same, as bash for a task. Staged databases are found from $scratch too. */
+  bash(staged: boolean): string[] {
     const links = this.#linked.map((target, index) => `ln -s ${quote(target)} "$scratch/hpcgen-link-${index}"`);
-    const folders = [...(links.length > 0 ? ['"$scratch"'] : []), ...(this.searchPath ? [quote(this.searchPath)] : [])];
+    const folders = [...(staged || links.length > 0 ? ['"$scratch"'] : []), ...(this.searchPath ? [quote(this.searchPath)] : [])];
     return folders.length > 0 ? [...links, `export BLASTDB=${folders.join(':')}`] : [];
   }
 }

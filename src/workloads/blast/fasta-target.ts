@@ -1,18 +1,22 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../errors.js';
-import { formatAlias, joinDatabaseList } from '../../formats/blast-alias.js';
+import { formatAlias, joinDatabaseList, type WholeDatabase } from '../../formats/blast-alias.js';
 import { resourcesFor } from '../../model/resources.js';
+import { upTo } from '../../numbers.js';
 import { fingerprint } from '../../plan/fingerprint.js';
+import { shardOf, TASKS_PER_SHARD } from '../../plan/run-folder.js';
 import type { Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { indented } from '../../words.js';
 import { type FastaDatabase, fetchPart, openFastaDatabase } from '../search/fasta-database.js';
 import { copySequences } from '../search/queries.js';
+import { toolCall } from '../tool.js';
 import type { PlanRequest } from '../workload.js';
 import type { BlastCommand } from './command.js';
 import type { DatabasePaths } from './database-paths.js';
 import { letterOf } from './find-database.js';
+import { ownFile, type StagedDatabase, stagedName } from './staged-database.js';
 import type { Target } from './target.js';
 
 const LEAST_PART_LETTERS = 4e6;
@@ -24,20 +28,32 @@ const SUBJECT_COPY = 'subject.fa';
 
 const partName = (part: number): string => `part-${String(part).padStart(5, '0')}`;
 
-function formatBody(database: FastaDatabase, command: BlastCommand, request: PlanRequest): string {
+/** Many parts lie in numbered folders, unless an earlier release has put them all in one. */
+function isSharded({ cacheFolder, parts }: FastaDatabase): boolean {
+  return parts > TASKS_PER_SHARD && !upTo(parts).every(part => existsSync(join(cacheFolder, partName(part))));
+}
+
+function stagedParts({ records, parts }: FastaDatabase, folders: string[], whole: WholeDatabase, alias: string, request: PlanRequest): StagedDatabase {
+  const members = upTo(parts).map(part => stagedName('parts', `${partName(part)}/${partName(part)}`));
+  const volumes = records.split(parts).map(({ start, end }, part) => ({ folder: 'parts', paths: [folders[part]!], sequences: end.records - start.records }));
+  const others = [ownFile('parts', alias, path => writeFileSync(path, formatAlias({ ...whole, members })), request)];
+  return { members, whole: [stagedName('parts', 'whole')], volumes, others };
+}
+
+function formatBody(database: FastaDatabase, sharded: boolean, command: BlastCommand, request: PlanRequest): string {
   const type = command.program.subjects === 'protein' ? 'prot' : 'nucl';
   const steps = `${fetchPart(database, database.records.split(database.parts), request.draftFolder)}
 mkdir "$scratch/$part"
 # Version 4 needs neither file locks nor a large address space, and searches alike.
-measured ${quote(command.sibling('makeblastdb'))} -in - -dbtype ${type} -blastdb_version 4 -title "$part" -out "$scratch/$part/$part" <"$scratch/part.fa"
+measured ${toolCall(command.sibling('makeblastdb'), request)} -in - -dbtype ${type} -blastdb_version 4 -title "$part" -out "$scratch/$part/$part" <"$scratch/part.fa"
 # E-values rest on the totals that the plan counted.
-totals=$(${quote(command.sibling('blastdbcmd'))} -db "$scratch/$part/$part" -dbtype ${type} -info | tr -d ,)
+totals=$(${toolCall(command.sibling('blastdbcmd'), request)} -db "$scratch/$part/$part" -dbtype ${type} -info | tr -d ,)
 [[ $totals == *[[:space:]]"$sequences sequences; $letters total"* ]] || fail "expected $sequences sequences and $letters letters, but makeblastdb made: $totals"
-stage_beside "$cache"
+${sharded ? 'mkdir -p "$cache"\n' : ''}stage_beside "$cache"
 mv "$scratch/$part" "$staging/"
 mv "$staging/$part" "$cache/" || [[ -d $cache/$part ]]`;
   return `export BLAST_USAGE_REPORT=\${BLAST_USAGE_REPORT:-false}
-cache=${quote(database.cacheFolder)}
+cache=${quote(database.cacheFolder)}${sharded ? `/$((task / ${TASKS_PER_SHARD}))` : ''}
 part=$(printf 'part-%05d' "$task")
 # Another run may have formatted this part already.
 if [[ ! -d $cache/$part ]]; then
@@ -58,21 +74,24 @@ export async function fastaTarget(path: string, command: BlastCommand, paths: Da
   const database = await openFastaDatabase({ path, name }, { kind: `blast-${subjects}`, molecule: subjects, expectation, gapsAreLetters: true, partsFor }, request);
   const { records, cacheFolder, parts } = database;
   const { records: sequences, letters } = records.end;
-  const names = Array.from({ length: parts }, (_, part) => partName(part));
-  const whole = { title: name, members: names.map(part => `${paths.folder(cacheFolder)}/${part}/${part}`), sequences, letters };
+  const sharded = isSharded(database);
+  const names = upTo(parts).map(part => (sharded ? `${shardOf(part)}/${partName(part)}` : partName(part)));
+  const folders = names.map(part => join(cacheFolder, part));
+  const whole = { title: name, members: names.map((part, at) => `${paths.folder(cacheFolder)}/${part}/${partName(at)}`), sequences, letters };
+  const alias = `whole.${letterOf(subjects)}al`;
   mkdirSync(join(request.draftFolder, 'db'), { recursive: true });
-  writeFileSync(join(request.draftFolder, 'db', `whole.${letterOf(subjects)}al`), formatAlias(whole));
+  writeFileSync(join(request.draftFolder, 'db', alias), formatAlias(whole));
 
-  const cached = names.every(part => existsSync(join(cacheFolder, part)));
+  const cached = folders.every(folder => existsSync(folder));
   const seconds = 0.3 + (FORMAT_SECONDS_PER_LETTER * letters) / parts;
   const stage = (): Stage => ({
     name: 'format',
     description: 'each formats one part of the FASTA database, and keeps it for later runs.',
     role: 'prepare',
     tasks: parts,
-    body: formatBody(database, command, request),
+    body: formatBody(database, sharded, command, request),
     outputs: [],
-    products: names.map(part => join(cacheFolder, part)),
+    products: folders,
     ...resourcesFor({ seconds, privateBytes: 2 ** 29 + 4 * records.longestLetters }, request.cluster),
   });
   return {
@@ -82,6 +101,7 @@ export async function fastaTarget(path: string, command: BlastCommand, paths: Da
     units: records,
     sequencesBefore: units => records.place(units).records,
     listed: 1,
+    staging: { volumes: parts, prepare: () => stagedParts(database, folders, whole, alias, request) },
     format: cached ? undefined : { stage: stage(), seconds: seconds * Math.ceil(parts / request.cluster.cores) },
     inputs: [database.source, ...(cached ? [fingerprint(join(cacheFolder, 'manifest.json'))] : [])],
     notes: [...database.notes, cached ? `${name} is already formatted, in ${cacheFolder}.` : `${name} will be formatted once, and kept in ${cacheFolder}.`],
@@ -104,6 +124,7 @@ export async function subjectTarget(command: BlastCommand, request: PlanRequest)
     units: { count: 1, lettersBefore: count => count * letters },
     sequencesBefore: count => count * sequences,
     listed: 1,
+    staging: { obstacle: 'a task reads -subject only once' },
     inputs: scan.inputs.map(input => ({ ...input, copied: scan.altered })),
     notes: scan.notes,
   };

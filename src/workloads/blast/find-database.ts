@@ -40,31 +40,35 @@ export function findDatabase(list: string, command: BlastCommand, folders: strin
 export interface DatabaseFiles {
   /** Paths without an ending, in the order in which BLAST numbers their sequences. */
   volumes: string[];
-  aliases: string[];
+  /** Each alias file, and the databases that it lists. */
+  aliases: Map<string, string[]>;
   /** An alias file and the key by which it filters. */
   filter?: string;
 }
 
+export const byVolumeOrder = (a: string, b: string): number => Buffer.compare(Buffer.from(`${basename(a)}\0${a}`), Buffer.from(`${basename(b)}\0${b}`));
+
 export function listDatabaseFiles(databases: string[], molecule: Molecule, folders: string[]): DatabaseFiles {
   const volumes = new Set<string>();
-  const aliases = new Set<string>();
+  const aliases = new Map<string, string[]>();
   let filter: string | undefined;
   const visit = (base: string, above: string[]): void => {
     const alias = `${base}.${letterOf(molecule)}al`;
     // An alias may list a volume of its own name.
     if (!existsSync(alias) || above.at(-1) === base) return void volumes.add(base);
     if (above.includes(base)) throw new InputError(`${alias}: this alias file includes itself`);
-    aliases.add(alias);
+    const members: string[] = [];
+    aliases.set(alias, members);
     const keys = parseAlias(readFileSync(alias, 'utf8'));
     const selector = [...keys.keys()].find(key => !DESCRIPTIVE_KEYS.has(key));
     if (selector) filter ??= `${alias} filters it with ${selector}`;
     for (const name of splitDatabaseList(keys.get('DBLIST') ?? '')) {
       const member = findFormatted(name, molecule, [dirname(base), ...folders]);
       if (!member) throw new InputError(`${alias}: its volume "${name}" is missing; copy or download the database again`);
+      members.push(member);
       visit(member, [...above, base]);
     }
   };
   for (const database of databases) visit(database, []);
-  const byName = (a: string, b: string): number => Buffer.compare(Buffer.from(`${basename(a)}\0${a}`), Buffer.from(`${basename(b)}\0${b}`));
-  return { volumes: [...volumes].sort(byName), aliases: [...aliases], filter };
+  return { volumes: [...volumes].sort(byVolumeOrder), aliases, filter };
 }

@@ -5,9 +5,11 @@ import { VolumeIndex } from '../../formats/blast-index.js';
 import { concatenate } from '../../partition/balance.js';
 import { fingerprint } from '../../plan/fingerprint.js';
 import { askTool, type Surroundings, withTemporaryFolder } from '../tool.js';
+import type { PlanRequest } from '../workload.js';
 import type { BlastCommand } from './command.js';
 import { type DatabasePaths, UNARCHIVABLE } from './database-paths.js';
 import { letterOf, listDatabaseFiles } from './find-database.js';
+import { obstacleIn, stagedFormatted } from './staged-database.js';
 import type { Target } from './target.js';
 
 function sizeOf(path: string): number {
@@ -30,9 +32,10 @@ async function askTotals(list: string, command: BlastCommand, paths: DatabasePat
 }
 
 /** Reads only the volumes' indexes: no sequence is copied or scanned. */
-export async function formattedTarget(databases: string[], command: BlastCommand, paths: DatabasePaths, folders: string[], surroundings: Surroundings): Promise<Target> {
+export async function formattedTarget(databases: string[], command: BlastCommand, paths: DatabasePaths, folders: string[], request: PlanRequest): Promise<Target> {
   const letter = letterOf(command.program.subjects);
-  const { volumes, aliases, filter } = listDatabaseFiles(databases, command.program.subjects, folders);
+  const files = listDatabaseFiles(databases, command.program.subjects, folders);
+  const { volumes, aliases, filter } = files;
   const indexes = volumes.map(volume => new VolumeIndex(`${volume}.${letter}in`));
   let bytes = 0;
   volumes.forEach((volume, at) => {
@@ -44,8 +47,8 @@ export async function formattedTarget(databases: string[], command: BlastCommand
   const members = databases.map(database => paths.database(database));
   const { version, title, sequences, letters } = indexes[0] ?? {};
   // Starting blastdbcmd is a tenth of a plan's time, and a lone, complete volume with an ordinary title leaves it nothing to add.
-  const lone = databases.length === 1 && aliases.length === 0 && /^\S(.*\S)?$/.test(title ?? '') && (version === 4 || existsSync(`${volumes[0]}.${letter}db`));
-  const totals = lone ? { title: title!, sequences: sequences!, letters: letters! } : await askTotals(joinDatabaseList(members), command, paths, surroundings);
+  const lone = databases.length === 1 && aliases.size === 0 && /^\S(.*\S)?$/.test(title ?? '') && (version === 4 || existsSync(`${volumes[0]}.${letter}db`));
+  const totals = lone ? { title: title!, sequences: sequences!, letters: letters! } : await askTotals(joinDatabaseList(members), command, paths, request);
   if (totals.sequences === 0) throw new InputError(`${command.value('db')}: this database holds no sequences`);
   const units = concatenate(indexes.map(index => ({ count: index.sequences, lettersBefore: count => index.lettersBefore(count) })));
   const addsUp = totals.sequences === units.count && totals.letters === indexes.reduce((sum, index) => sum + index.letters, 0);
@@ -53,6 +56,7 @@ export async function formattedTarget(databases: string[], command: BlastCommand
     ? 'blast_formatter cannot merge this format for a database whose name has letters outside ASCII'
     : undefined;
   const stale = databases.filter(base => existsSync(base) && statSync(base).isFile() && statSync(base).mtimeMs > statSync(indexes[0]!.path).mtimeMs + 1000);
+  const obstacle = obstacleIn(files);
   return {
     ...totals,
     members,
@@ -62,7 +66,8 @@ export async function formattedTarget(databases: string[], command: BlastCommand
     sequencesBefore: count => count,
     listed: databases.length,
     restriction: filter ?? unarchivable ?? (addsUp ? undefined : 'the totals that BLAST reports for it are not those of its volumes'),
-    inputs: [...aliases, ...indexes.map(index => index.path)].map(path => fingerprint(path)),
+    staging: obstacle ? { obstacle } : { volumes: volumes.length, prepare: () => stagedFormatted(databases, files, indexes.map(index => index.sequences), letter, request) },
+    inputs: [...aliases.keys(), ...indexes.map(index => index.path)].map(path => fingerprint(path)),
     notes: stale.map(base => `${base} is newer than the BLAST database of that name. Like BLAST, hpcgen searches the database, not the file.`),
   };
 }

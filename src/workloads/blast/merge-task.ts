@@ -8,6 +8,7 @@ import { HitGrafter } from '../../merge/reports/graft-hits.js';
 import { ArchiveSplicer } from '../../merge/splice-archives.js';
 import { neededOutputs } from '../output.js';
 import { saveCounts } from '../search/stages.js';
+import { toolWords } from '../tool.js';
 import type { TaskContext } from '../workload.js';
 import { layoutOf } from './layouts.js';
 import { OUTPUT_FORMATS } from './output-formats.js';
@@ -17,12 +18,12 @@ import type { Settings } from './settings.js';
 const PIECE_BYTES = 2 ** 25;
 
 /** Formats the spliced archive piece by piece, and yields the path of each result. */
-function* formattedPieces(splicer: ArchiveSplicer, [formatter, ...options]: string[], scratch: string): Generator<string> {
+function* formattedPieces(splicer: ArchiveSplicer, [formatter, ...options]: string[], { run, scratch }: TaskContext): Generator<string> {
   const [archive, formatted] = [join(scratch, 'piece.asn'), join(scratch, 'piece.out')];
   while (ByteWriter.to(archive, piece => splicer.writeRecords(piece, PIECE_BYTES)) > 0) {
     // As in the search tasks, cat notices a failed write.
     const script = 'set -o pipefail; "${@:2}" | cat >"$1"';
-    const result = execaSync('bash', ['-c', script, 'bash', formatted, formatter!, '-archive', archive, ...options], { reject: false, stdio: ['ignore', 'inherit', 'inherit'] });
+    const result = execaSync('bash', ['-c', script, 'bash', formatted, ...toolWords(formatter!, run.plan.cluster), '-archive', archive, ...options], { reject: false, stdio: ['ignore', 'inherit', 'inherit'] });
     if (result.failed) throw new RunError(`${formatter} failed with status ${result.exitCode ?? result.signal}`);
     yield formatted;
   }
@@ -38,7 +39,7 @@ function mergeInto(output: ByteWriter, context: TaskContext, settings: Settings)
   if (merge === 'table') return settings.format === 7 ? mergeCommentedTables(paths, rules, range, blank, output) : mergeTables(paths, rules, range, output);
 
   const splicer = new ArchiveSplicer(paths, { rules, range, databaseName: asBytes(settings.wholeDatabase), forFormatter: merge === 'report' });
-  const pieces = formattedPieces(splicer, settings.formatter, context.scratch);
+  const pieces = formattedPieces(splicer, settings.formatter, context);
   if (merge === 'archive') {
     splicer.writeRecords(output);
   } else if (merge === 'formatter') {

@@ -9,6 +9,7 @@ import { costsOn } from '../search/costs.js';
 import { decide } from '../search/decide.js';
 import { copySequences, lettersIn, type Queries, QUERY_COPY, type QuerySegment, writeQueryTable } from '../search/queries.js';
 import { searchStages } from '../search/stages.js';
+import { stagingNotes } from '../search/staging-notes.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
 import { argumentsOf, BlastCommand, type Option } from './command.js';
 import { caveatsOn, restrictionsOn } from './exactness.js';
@@ -23,6 +24,9 @@ import { searchPathOf } from './search-path.js';
 import type { Settings } from './settings.js';
 import type { Target } from './target.js';
 import { directBody, mergedBodies } from './task-bodies.js';
+
+/** One finds its files by the database's path, and the other writes that path down. */
+const UNSTAGED_OPTIONS = ['use_index', 'export_search_strategy'];
 
 /** BLAST looks for ID lists along its search path, which a colon in the working folder breaks. Absolute paths always work. */
 function withAbsoluteFiles(options: Option[], workingDirectory: string): { options: Option[]; inputs: Fingerprint[] } {
@@ -102,6 +106,8 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
   const restrictions = restrictionsOn(command, target, queries, split);
   const cutting = queryCutting(command, queries, split, { batchLetters, canDropQueries: !restrictions.database && !command.format.keepsEveryQuery });
   const notes = [...queries.notes, ...target.notes, ...(cutting.note ? [cutting.note] : [])];
+  const unstaged = UNSTAGED_OPTIONS.find(name => command.has(name));
+  const obstacle = unstaged ? `-${unstaged} needs its real path` : target.staging.obstacle;
   const problem: Problem = {
     queries: queries.records.end.records,
     queryLetters: queries.records.end.letters,
@@ -110,6 +116,8 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
     dbLetters: target.letters,
     dbBytes: target.bytes,
     dbUnits: target.units.count,
+    volumeBytes: target.bytes / (target.staging.volumes ?? 1),
+    staging: obstacle || request.sample ? 'never' : undefined,
     formatSeconds: () => target.format?.seconds ?? 0,
     costs: costsOn(cluster, blastCosts(command.name, command.value('task'), queries.longestLetters)),
   };
@@ -117,10 +125,11 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
   const constraints = { ...constrain(split, restrictions, problem, notes), avoidDbSplit: ranksByStrand, threads: command.has('subject') ? 1 : split.threads };
   const decision = decide(problem, cluster, constraints, cutting.cut);
   const { choice, segments } = decision;
-  notes.push(...caveatsOn(command, choice, { ranksByStrand, batchLetters }, split));
+  notes.push(...caveatsOn(command, choice, { ranksByStrand, batchLetters }, split), ...stagingNotes(problem, decision, cluster, obstacle));
   writeQueryTable(segments, request.draftFolder);
   const merged = choice.dbSegments > 1 || segments.some(({ own, searched }) => lettersIn(own) < lettersIn(searched));
-  const run = { command, options, target, paths, version, asciiQueries: queries.asciiOnly, ...choice };
+  const stagedDatabase = choice.staged ? target.staging.prepare?.() : undefined;
+  const run = { command, options, target, paths, stagedDatabase, version, asciiQueries: queries.asciiOnly, ...choice };
   const bodies = merged ? mergedBodies(run, request) : { searchBody: directBody(run, request) };
 
   return {

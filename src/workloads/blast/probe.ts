@@ -2,7 +2,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../errors.js';
-import { askTool, type Surroundings, type ToolResult, withTemporaryFolder } from '../tool.js';
+import { askTool, type Surroundings, toolCall, type ToolResult, withTemporaryFolder } from '../tool.js';
 import { argumentsOf, type BlastCommand, type Option } from './command.js';
 import type { DatabasePaths } from './database-paths.js';
 import type { Target } from './target.js';
@@ -19,7 +19,10 @@ const TAXONOMY_NAME_COLUMN = /\b(s(sci|com|blast)names?|sskingdoms?)\b/;
 export async function blastVersion(command: BlastCommand, surroundings: Surroundings): Promise<string> {
   const { stdout, stderr } = await askTool(command.executable, ['-version'], surroundings);
   const line = /^\S+: \d\S*$/m.exec(stdout)?.[0];
-  if (!line) throw new InputError(`${command.executable} -version: expected a BLAST+ version, got: ${stdout || stderr}`);
+  if (!line) throw new InputError(`${toolCall(command.executable, surroundings)} -version: expected a BLAST+ version, got: ${stdout || stderr}`);
+  if (surroundings.cluster.commandPrefix && !stdout.startsWith(line)) {
+    throw new InputError(`commandPrefix prints ${JSON.stringify(stdout.split('\n')[0])} on standard output, where it would become part of BLAST's results; silence it, or send it to standard error`);
+  }
   return line;
 }
 

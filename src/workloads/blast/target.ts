@@ -2,6 +2,7 @@ import type { WholeDatabase } from '../../formats/blast-alias.js';
 import type { Units } from '../../partition/balance.js';
 import type { Fingerprint } from '../../plan/fingerprint.js';
 import type { Stage } from '../../plan/schema.js';
+import type { StagedDatabase } from './staged-database.js';
 
 /** What a BLAST command searches: a formatted database, a FASTA file to be formatted, or -subject. */
 export interface Target extends WholeDatabase {
@@ -15,6 +16,8 @@ export interface Target extends WholeDatabase {
   listed: number;
   /** Why it cannot be split. */
   restriction?: string;
+  /** How tasks can read it through copies on their nodes, or why they cannot. */
+  staging: { volumes: number; prepare: () => StagedDatabase; obstacle?: undefined } | { volumes?: undefined; prepare?: undefined; obstacle: string };
   /** Formats it first, and takes about so long. */
   format?: { stage: Stage; seconds: number };
   inputs: Fingerprint[];

@@ -1,3 +1,4 @@
+import { basename, dirname } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../../errors.js';
 import { type Dmnd, scanDmnd } from '../../formats/dmnd.js';
@@ -38,6 +39,6 @@ export function dmndTarget(database: Dmnd, name: string, request: PlanRequest): 
     inputs: [fingerprint(path)],
     notes: [],
     formatSeconds: count => (count === 1 ? 0 : Math.max(taskSeconds(count) * Math.ceil(count / request.cluster.cores), (2 * bytes) / request.cluster.storage.bytesPerSecond)),
-    inSegments: count => (count === 1 ? Promise.resolve({ file: quote(path), notes: [] }) : sliced(database, name, count, taskSeconds(count), request)),
+    inSegments: count => (count === 1 ? Promise.resolve({ folder: quote(dirname(path)), name: quote(basename(path)), paths: [path], notes: [] }) : sliced(database, name, count, taskSeconds(count), request)),
   };
 }

@@ -1,5 +1,6 @@
 import { quote } from '../../plan/shell.js';
 import { type FastaDatabase, fetchPart, openFastaDatabase } from '../search/fasta-database.js';
+import { toolCall } from '../tool.js';
 import type { PlanRequest } from '../workload.js';
 import type { DiamondCommand } from './command.js';
 import { cachedSegments, isCached, type Target } from './target.js';
@@ -10,10 +11,10 @@ const MAKEDB_BLOCK_LETTERS = 1e9;
 const MAKEDB_BYTES_PER_LETTER = 4;
 const MAKEDB_BYTES_PER_SEQUENCE = 48;
 
-function formatSteps(database: FastaDatabase, count: number, { executable }: DiamondCommand, version: string, { draftFolder }: PlanRequest): string {
-  const diamond = quote(executable);
+function formatSteps(database: FastaDatabase, count: number, { executable }: DiamondCommand, version: string, request: PlanRequest): string {
+  const diamond = toolCall(executable, request);
   return `require_version ${quote(version)} ${diamond} version
-${fetchPart(database, database.records.split(count), draftFolder)}
+${fetchPart(database, database.records.split(count), request.draftFolder)}
 if measured ${diamond} makedb --in "$scratch/part.fa" --db "$staging/segment.dmnd" --threads 1 2>&1 | tee "$scratch/messages"; then
   # E-values rest on the totals that the plan counted.
   totals=$(${diamond} dbinfo --db "$staging/segment.dmnd" | awk '$1 == "Sequences" || $1 == "Letters" { printf "%s ", $2 }')

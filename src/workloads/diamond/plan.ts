@@ -10,6 +10,7 @@ import { costsOn } from '../search/costs.js';
 import { decide } from '../search/decide.js';
 import { type QuerySegment, writeQueryTable } from '../search/queries.js';
 import { searchStages } from '../search/stages.js';
+import { stagingNotes } from '../search/staging-notes.js';
 import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
 import { DiamondCommand } from './command.js';
 import { diamondCosts } from './costs.js';
@@ -56,6 +57,7 @@ export async function planDiamond(request: PlanRequest): Promise<WorkloadPlan> {
     dbBytes: target.bytes,
     dbUnits: target.units,
     formatSeconds: target.formatSeconds,
+    staging: request.sample && 'never',
     costs,
   };
   const cut = (shares: Shares): QuerySegment[] => queries.records.split(shares).map(span => ({ own: span, searched: span }));
@@ -63,12 +65,13 @@ export async function planDiamond(request: PlanRequest): Promise<WorkloadPlan> {
   const { choice, segments } = decision;
   const { querySegments, dbSegments, threads } = choice;
   if (!queries.ownFiles) writeQueryTable(segments, request.draftFolder);
-  const { file: databaseFile, format, slicing, notes: cacheNotes } = await target.inSegments(dbSegments);
-  notes.push(...cacheNotes);
+  const database = await target.inSegments(dbSegments);
+  const { format, slicing } = database;
+  notes.push(...database.notes, ...stagingNotes(problem, decision, cluster));
   if (querySegments * dbSegments > 1) notes.push(VARIATION_NOTE);
   if (command.has('threads')) notes.push(`The planner sets --threads: each task gets ${counted(threads, 'thread')}.`);
 
-  const body = searchBody({ command, version, target, databaseFile, queryLists, queryLetters: request.sample?.wholeQueryLetters ?? problem.queryLetters, ownQueryFiles: queries.ownFiles, ...choice }, request);
+  const body = searchBody({ command, version, target, database, queryLists, queryLetters: request.sample?.wholeQueryLetters ?? problem.queryLetters, ownQueryFiles: queries.ownFiles, ...choice }, request);
   const stages = searchStages({ problem, decision, output, format, searchBody: body, mergeBody: dbSegments > 1 ? RUN_TASK : undefined }, request);
   stages.find(({ name }) => name === 'search')!.outputs.push(...queryLists.map(({ name }) => name));
   const queriesBefore = segments.map(({ own }) => own.start.records);

@@ -36,7 +36,9 @@ async function makeDatabase(folder: string, command: DiamondCommand, request: Pl
   await Promise.all(files.map(([name, text]) => writeFile(join(folder, name), text)));
   const path = join(folder, 'probe.dmnd');
   const args = ['makedb', '--db', path, '--threads', '1', ...files.flatMap(([name]) => [`--${name}`, join(folder, name)])];
-  requireSuccess(await askTool(command.executable, args, { ...request, workingDirectory: folder }), 'diamond makedb');
+  // makedb may write where it runs, but a prefix may name its image by a relative path.
+  const workingDirectory = request.cluster.commandPrefix ? request.workingDirectory : folder;
+  requireSuccess(await askTool(command.executable, args, { ...request, workingDirectory }), 'diamond makedb');
   return path;
 }
 

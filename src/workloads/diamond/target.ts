@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Needs, resourcesFor } from '../../model/resources.js';
+import { upTo } from '../../numbers.js';
 import type { Fingerprint } from '../../plan/fingerprint.js';
+import { shardOf, TASKS_PER_SHARD } from '../../plan/run-folder.js';
 import type { Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { indented } from '../../words.js';
@@ -10,8 +12,11 @@ import type { Settings } from './settings.js';
 
 /** A database, ready to be searched in so many segments. */
 export interface Segments {
-  /** One word of bash: the file of segment $db_segment. */
-  file: string;
+  /** Words of bash: where segment $db_segment is, and its file's name. */
+  folder: string;
+  name: string;
+  /** Each segment's file. */
+  paths: string[];
   format?: Stage;
   slicing?: Settings['slicing'];
   notes: string[];
@@ -44,26 +49,38 @@ export interface CachedSegments {
 }
 
 const fileName = (segment: number | string, count: number): string => `segment-${segment}-of-${count}.dmnd`;
-const filesOf = (folder: string, count: number): string[] => Array.from({ length: count }, (_, segment) => join(folder, fileName(segment, count)));
+const shardedFile = (folder: string, segment: number, count: number): string => join(folder, `${count}-segments`, String(shardOf(segment)), fileName(segment, count));
+/** Earlier releases kept the segments of every count in one folder. */
+const flatFile = (folder: string, segment: number, count: number): string => join(folder, fileName(segment, count));
 
 /** Stops at the first missing file, as the planner asks this of many counts. */
-export function isCached(folder: string, count: number): boolean {
-  for (let segment = 0; segment < count; segment++) if (!existsSync(join(folder, fileName(segment, count)))) return false;
+function holdsAll(folder: string, count: number, fileOf: typeof flatFile): boolean {
+  for (let segment = 0; segment < count; segment++) if (!existsSync(fileOf(folder, segment, count))) return false;
   return true;
 }
 
+export const isCached = (folder: string, count: number): boolean => holdsAll(folder, count, shardedFile) || holdsAll(folder, count, flatFile);
+
 /** Segments that a format stage makes once, and keeps for later runs with as many segments. */
 export function cachedSegments({ name, folder: cacheFolder, count, made, steps, needs }: CachedSegments, { cluster, sample, runFolder }: PlanRequest): Segments {
-  const fileIn = (parent: string): string => `${quote(parent)}/"${fileName('$db_segment', count)}"`;
-  if (isCached(cacheFolder, count)) return { file: fileIn(cacheFolder), notes: [`${name} is already ${made}, in ${cacheFolder}.`] };
+  const shardIn = (parent: string, segment: string): string => `${quote(parent)}/${count}-segments/"$((${segment} / ${TASKS_PER_SHARD}))"`;
+  const segmentsIn = (parent: string, fileOf = shardedFile): Omit<Segments, 'notes'> => ({
+    folder: fileOf === flatFile ? quote(parent) : shardIn(parent, 'db_segment'),
+    name: `"${fileName('$db_segment', count)}"`,
+    paths: upTo(count).map(segment => fileOf(parent, segment, count)),
+  });
+  const cached = [shardedFile, flatFile].find(fileOf => holdsAll(cacheFolder, count, fileOf));
+  if (cached) return { ...segmentsIn(cacheFolder, cached), notes: [`${name} is already ${made}, in ${cacheFolder}.`] };
   // A calibration tries several counts, and must not leave a copy of the database for each.
   const only = count > 1 ? sample?.dbSegment : undefined;
   const folder = only === undefined ? cacheFolder : runFolder;
-  const products = only === undefined ? filesOf(folder, count) : [join(folder, fileName(only, count))];
-  const body = `${only === undefined ? '' : `task=${only}\n`}cache=${quote(folder)}
+  const segments = segmentsIn(folder);
+  const products = only === undefined ? segments.paths : [segments.paths[only]!];
+  const body = `${only === undefined ? '' : `task=${only}\n`}cache=${shardIn(folder, 'task')}
 segment=$cache/${fileName('$task', count)}
 # Another run may have made this segment already.
 if [[ ! -e $segment ]]; then
+  mkdir -p "$cache"
   stage_beside "$cache"
 ${indented(steps())}
   mv -f "$staging/segment.dmnd" "$segment"
@@ -78,5 +95,5 @@ fi`;
     products,
     ...resourcesFor(needs, cluster),
   };
-  return { file: fileIn(folder), format, notes: [`${name} will be ${made} once for this number of segments, and kept in ${folder}.`] };
+  return { ...segments, format, notes: [`${name} will be ${made} once for this number of segments, and kept in ${folder}.`] };
 }

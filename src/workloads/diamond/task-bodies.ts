@@ -2,12 +2,14 @@ import type { Segmentation } from '../../model/problem.js';
 import { commandLine, comment, quote } from '../../plan/shell.js';
 import { FETCH_QUERIES, segmentIds } from '../search/queries.js';
 import { awkProgram } from '../search/stages.js';
+import { stageFiles } from '../staging.js';
+import { toolCall } from '../tool.js';
 import type { PlanRequest } from '../workload.js';
 import { argumentsOf, type DiamondCommand } from './command.js';
 import { DAA } from './output-formats.js';
 import { seedAlgorithm } from './seed-algorithm.js';
 import type { Settings } from './settings.js';
-import type { Target } from './target.js';
+import type { Segments, Target } from './target.js';
 
 /** What rank-diamond.awk reads and removes. They need no traceback, so DIAMOND aligns as it would without them. */
 const KEY_COLUMNS = ['qnum', 'snum', 'evalue', 'score', 'slen'];
@@ -16,8 +18,8 @@ export interface DiamondRun extends Segmentation, Pick<Settings, 'queryLists'> {
   command: DiamondCommand;
   version: string;
   target: Target;
-  /** One word of bash. */
-  databaseFile: string;
+  database: Segments;
+  staged?: boolean;
   queryLetters: number;
   ownQueryFiles?: string[];
 }
@@ -39,10 +41,14 @@ function searchArguments(run: DiamondRun, { sample }: PlanRequest): string[] {
   ];
 }
 
+function stageSegment({ database, querySegments }: DiamondRun, request: PlanRequest): string {
+  return stageFiles('search', database.paths.map((path, segment) => ({ path, folder: 'db', tasks: [segment * querySegments, (segment + 1) * querySegments - 1] })), request);
+}
+
 /** Searches one query segment against one database segment, and leaves $scratch/hits. */
 export function searchBody(run: DiamondRun, request: PlanRequest): string {
-  const { command, target, dbSegments, ownQueryFiles } = run;
-  const diamond = quote(command.executable);
+  const { command, target, dbSegments, ownQueryFiles, database, staged } = run;
+  const diamond = toolCall(command.executable, request);
   const result = dbSegments > 1 ? 'table' : command.format === DAA ? 'hits.daa' : 'hits';
   const files = [
     `--query ${ownQueryFiles ? commandLine(ownQueryFiles) : '"$scratch/queries.fa"'}`,
@@ -52,7 +58,8 @@ export function searchBody(run: DiamondRun, request: PlanRequest): string {
   ];
   const steps = [
     `require_version ${quote(run.version)} ${diamond} version`,
-    `measured ${diamond} ${command.mode} --threads ${run.threads} --db ${run.databaseFile} \\\n  ${files.join(' ')} \\\n  ${commandLine(searchArguments(run, request))}`,
+    ...(staged ? [stageSegment(run, request)] : []),
+    `measured ${diamond} ${command.mode} --threads ${run.threads} --db ${staged ? '"$staged"/db' : database.folder}/${database.name} \\\n  ${files.join(' ')} \\\n  ${commandLine(searchArguments(run, request))}`,
   ];
   if (dbSegments > 1) steps.push(`${awkProgram('rank-diamond.awk', request)} "$scratch/table" >"$scratch/hits"`);
   if (command.format === DAA) steps.push('mv "$scratch/hits.daa" "$scratch/hits"');

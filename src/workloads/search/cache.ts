@@ -7,6 +7,7 @@ import * as z from 'zod';
 import { causeOf, InputError } from '../../errors.js';
 import { type Fingerprint, fingerprint, fingerprintSchema, sameContent } from '../../plan/fingerprint.js';
 import { listFolder } from '../../plan/records.js';
+import { stripe } from '../../plan/striping.js';
 import { temporaryNameFor } from '../../plan/whole-file.js';
 import type { PlanRequest } from '../workload.js';
 
@@ -73,6 +74,7 @@ export async function openCacheEntry<T>(
   if (!existsSync(folder)) {
     const draft = temporaryNameFor(folder);
     mkdirSync(draft);
+    stripe('wide', draft);
     try {
       writeFileSync(join(draft, MANIFEST), JSON.stringify({ formatVersion: CACHE_FORMAT_VERSION, source, content: await create(draft) }));
       removeOutdatedEntries(parent, source);

@@ -19,7 +19,7 @@ export interface Decision {
   /** What each node type searches, if the cluster lists any. */
   parts?: PredictedPart[];
   /** The model's part of the plan. */
-  summary: Pick<Plan, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'predictedSeconds' | 'basis' | 'candidates' | 'reason' | 'nodeTypes' | 'nodeTypeCandidates'>;
+  summary: Pick<Plan, 'strategy' | 'querySegments' | 'dbSegments' | 'threads' | 'staged' | 'predictedSeconds' | 'basis' | 'candidates' | 'reason' | 'nodeTypes' | 'nodeTypeCandidates'>;
 }
 
 type Cut = (shares: Shares) => QuerySegment[];
@@ -52,13 +52,14 @@ function withRealCuts(problem: Problem, cut: Cut): Problem {
 
 /** `choice` is the winner as predicted from its real segments. */
 function decisionFor(problem: Problem, { winner, candidates, reason }: Choice, choice: Candidate, segments: QuerySegment[]): Decision {
-  const { strategy, querySegments, dbSegments, threads, predictedSeconds } = choice;
+  const { strategy, querySegments, dbSegments, threads, staged, predictedSeconds } = choice;
   const segmentLetters = searchedLetters(segments);
   const summary = {
     strategy,
     querySegments,
     dbSegments,
     threads,
+    staged,
     predictedSeconds,
     basis: basisOf(problem, segmentLetters, predictedSeconds.total),
     candidates: candidates.map(candidate => (candidate === winner ? choice : candidate)),

@@ -9,6 +9,7 @@ import type { Cluster } from '../../plan/cluster.js';
 import type { Plan, Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { neededOutputs } from '../output.js';
+import { SWEEP_COPIES } from '../staging.js';
 import { type PlanRequest, RUN_TASK, type TaskContext } from '../workload.js';
 import type { Decision } from './decide.js';
 
@@ -48,8 +49,9 @@ function searchResources(problem: Problem, { choice, parts }: Decision, whole: P
 export function searchStages({ problem, decision, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
   const { choice, largestQueryLetters } = decision;
   const { querySegments, dbSegments, threads } = choice;
-  const prediction = predict(problem, cluster, choice, largestQueryLetters);
+  const prediction = predict({ ...problem, staging: choice.staged ? 'always' : 'never' }, cluster, choice, largestQueryLetters);
   const searchSeconds = prediction.taskSeconds * threads * dbSegments;
+  const sweep = choice.staged ? `${SWEEP_COPIES}\n\n` : '';
   const search: Stage = {
     name: 'search',
     description: 'each searches one query segment against one database segment.',
@@ -65,7 +67,7 @@ export function searchStages({ problem, decision, output, format, searchBody, me
     description: "each merges one query segment's hits from all database segments.",
     role: 'merge',
     tasks: querySegments,
-    body: mergeBody,
+    body: sweep + mergeBody,
     outputs: ['hits', 'counts'],
     needs: { stage: search.name, tasks: 'congruent' },
     ...resourcesFor({ seconds: prediction.seconds.communication + MERGE_SHARE * searchSeconds, privateBytes: MERGE_BYTES }, cluster),
@@ -75,7 +77,7 @@ export function searchStages({ problem, decision, output, format, searchBody, me
     description: "it joins the query segments' results, in order, into the output.",
     role: 'merge',
     tasks: 1,
-    body: `stage_beside ${quote(dirname(output.path))}\n${RUN_TASK}`,
+    body: `${sweep}stage_beside ${quote(dirname(output.path))}\n${RUN_TASK}`,
     outputs: ['notes'],
     products: [output.path],
     needs: { stage: (merge ?? search).name, tasks: 'all' },
