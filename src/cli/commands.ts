@@ -5,6 +5,8 @@ import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
 import { capacity } from './capacity.js';
 import { type Command, PARSING } from './command.js';
+import { doctor } from './doctor.js';
+import { init } from './init.js';
 import { merge } from './merge.js';
 import { plan } from './plan.js';
 import { report } from './report.js';
@@ -33,6 +35,8 @@ export async function dispatch(args: string[]): Promise<number> {
   add(calibrate);
   add(report);
   add(capacity);
+  add(init);
+  add(doctor);
 
   await parser
     .demandCommand(1, 'name a command')

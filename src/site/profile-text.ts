@@ -1,0 +1,116 @@
+// The commented profile that `hpcgen init` writes.
+import { stringify } from 'yaml';
+import { commandLine } from '../plan/shell.js';
+import { clockTime } from '../plan/units.js';
+import type { FileSystem } from './file-system.js';
+import { describeNodes, shapeOf } from './node-shape.js';
+import { printable } from './printable.js';
+import type { Limit, Queue, Site } from './site.js';
+
+const COMMENT_COLUMN = 28;
+const MOST_SUGGESTIONS = 12;
+
+/** What is known of the place where the profile is written. */
+export interface Surroundings {
+  folder: string;
+  fileSystem: FileSystem;
+  /** The environment modules that are loaded. */
+  modules: string[];
+}
+
+const comment = (text: string): string => `# ${printable(text)}`;
+const scalar = (text: string): string => stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd();
+const entry = (text: string, remark?: string): string => (remark ? `${text.padEnd(COMMENT_COLUMN - 1)} ${comment(remark)}` : text);
+/** A line to switch on by removing its "# ". */
+const suggestion = (text: string, remark?: string): string => entry(comment(text), remark);
+
+/** Rounded down, since a request above a node's memory is refused. */
+export function sizeText(bytes: number): string {
+  const mebibytes = Math.floor(bytes / 2 ** 20);
+  if (mebibytes === 0) return `${Math.ceil(bytes / 1024)}K`;
+  return mebibytes % 1024 === 0 || mebibytes > 64 * 1024 ? `${Math.floor(mebibytes / 1024)}G` : `${mebibytes}M`;
+}
+
+function limitLine(key: string, limit: Limit | undefined, example: string, spell: (value: number) => string = String): string {
+  if (!limit) return suggestion(`${key}: ${example}`, 'the scheduler shows no limit');
+  if (!limit.shared || key !== 'maxQueuedTasks') return entry(`${key}: ${spell(limit.value)}`, limit.source);
+  return entry(`${key}: ${Math.ceil(limit.value / 2)}`, `half of ${limit.source}, which all users share`);
+}
+
+function nodeLines(queue: Queue): string[] {
+  const shape = shapeOf(queue);
+  if (!shape) return [comment('The scheduler shows no nodes for this queue. Fill these in:'), suggestion('nodes: 8'), suggestion('coresPerNode: 32'), suggestion('memoryPerNode: 128G')];
+  const { nodes, cores, memoryBytes, cuts } = shape;
+  return [
+    comment(`The queue has ${describeNodes(queue)}.`),
+    entry(`nodes: ${nodes}`, cuts.nodes ? `within ${cuts.nodes.source}` : 'the most that one run may use; lower it to leave room for others'),
+    entry(`coresPerNode: ${cores}`, cuts.cores?.source),
+    memoryBytes ? entry(`memoryPerNode: ${sizeText(memoryBytes)}`, cuts.memory?.source) : suggestion('memoryPerNode: 128G', 'the scheduler does not show it; 2G a core is assumed'),
+    queue.wholeNodes ? entry('wholeNodes: true', queue.wholeNodes) : suggestion('wholeNodes: true', 'if the site gives every job a whole node'),
+  ];
+}
+
+function otherQueueLines(others: Queue[]): string[] {
+  const lines = others.slice(0, MOST_SUGGESTIONS).map(queue => {
+    const walltime = queue.limits.walltimeSeconds;
+    return suggestion(`queue: ${scalar(queue.name)}`, queue.obstacle ? `unsuited: ${queue.obstacle}` : `${walltime ? `up to ${clockTime(walltime.value)}` : 'no time limit'}; ${describeNodes(queue)}`);
+  });
+  const more = others.slice(MOST_SUGGESTIONS).map(({ name }) => name);
+  return lines.length === 0 ? [] : ['', comment('Other queues. "hpcgen init --queue NAME" writes the profile of one, and nodeTypes can combine several.'), ...lines, ...(more.length > 0 ? [comment(`And: ${more.join(', ')}`)] : [])];
+}
+
+function setupLines({ modules }: Surroundings): string[] {
+  const remark = modules.length > 0 ? 'those that are loaded now' : undefined;
+  return ['', comment('Shell lines that put the tools on PATH, before planning and before each task.'), suggestion('setup:'), suggestion(`  - ${scalar(commandLine(['module', 'load', ...(modules.length > 0 ? modules : ['blast'])]))}`, remark)];
+}
+
+function storageLines({ folder, fileSystem: { type, blockBytes } }: Surroundings, onCluster: boolean): string[] {
+  return [
+    '',
+    'storage:',
+    // The nodes may well mount it by NFS.
+    onCluster && type === 'local' ? `  ${suggestion('type: nfs', `${folder} is on this machine's own disk; runs need a folder that the nodes see`)}` : entry(`  type: ${type}`, `of ${folder}`),
+    ...(blockBytes ? [`  blockSize: ${sizeText(blockBytes)}`] : []),
+    `  ${suggestion('scratch: $TMPDIR', onCluster ? "a disk of each node's own" : 'for temporary files')}`,
+  ];
+}
+
+const NEXT_STEPS = comment('"hpcgen doctor --cluster FILE" checks this profile, and "hpcgen calibrate" adds measured speeds to it.');
+
+export function clusterProfileText(site: Site, queue: Queue, others: Queue[], surroundings: Surroundings): string {
+  const { limits, directives } = queue;
+  return [
+    comment(`Written by "hpcgen init" from what ${site.title} reports.`),
+    NEXT_STEPS,
+    ...site.notes.map(comment),
+    `scheduler: ${site.scheduler}`,
+    entry(`queue: ${scalar(queue.name)}`, queue.obstacle ? `jobs may not run here: ${queue.obstacle}` : queue.isDefault ? "the site's default" : undefined),
+    queue.account ? entry(`account: ${scalar(queue.account)}`, 'the queue does not admit your default account') : suggestion('account: NAME', 'if jobs must name one'),
+    ...(directives.length > 0 ? ['directives:', ...directives.map(({ text, reason }) => entry(`  - ${scalar(text)}`, reason))] : []),
+    '',
+    ...nodeLines(queue),
+    '',
+    limitLine('maxWalltime', limits.walltimeSeconds, '24:00:00', clockTime),
+    limitLine('maxArraySize', limits.arraySize, '1001'),
+    limitLine('maxQueuedTasks', limits.queuedJobs, '1000'),
+    limitLine('maxRunningTasks', limits.runningJobs, '100'),
+    suggestion('submitFromNodes: false', 'if compute nodes may not submit jobs; "hpcgen doctor" finds out'),
+    ...setupLines(surroundings),
+    ...storageLines(surroundings, true),
+    ...otherQueueLines(others),
+    '',
+  ].join('\n');
+}
+
+export function localProfileText(cores: number, memoryBytes: number, surroundings: Surroundings): string {
+  return [
+    comment('Written by "hpcgen init" for this machine, without a scheduler.'),
+    NEXT_STEPS,
+    'scheduler: local',
+    entry(`coresPerNode: ${cores}`, 'lower it to leave room for other work'),
+    `memoryPerNode: ${sizeText(memoryBytes)}`,
+    ...setupLines(surroundings),
+    ...storageLines(surroundings, false),
+    '',
+  ].join('\n');
+}
