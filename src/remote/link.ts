@@ -1,0 +1,104 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { causeOf, RunError } from '../errors.js';
+import type { SshSettings } from '../plan/ssh-schema.js';
+import { type OwnCopy, ownCopy } from './own-copy.js';
+import type { Context } from './protocol.js';
+import type { operations } from './server/operations.js';
+import { type CallOptions, Session } from './session.js';
+import { Connector } from './ssh/connect.js';
+import { ConnectionLost } from './ssh/log-in.js';
+
+/** About half an hour. Tries are counted rather than minutes, because a laptop's clock runs on while it sleeps. */
+const MOST_TRIES = 64;
+const LONGEST_PAUSE_MS = 30_000;
+/** A request that ends this many connections in a row, each within a minute, is taken for the cause. */
+const MOST_QUICK_LOSSES = 8;
+const QUICK_MS = 60_000;
+
+type Operations = typeof operations;
+export type Name = keyof Operations;
+export type ArgumentsOf<N extends Name> = Parameters<Operations[N]>[0];
+export type ResultOf<N extends Name> = Awaited<ReturnType<Operations[N]>>;
+type EventOf<N extends Name> = Operations[N] extends (args: never, context: Context<infer Event>) => unknown ? Event : never;
+
+export interface LinkOptions<N extends Name> extends CallOptions<EventOf<N>> {
+  /** Called before anything is printed or asked about a lost connection. */
+  onPause?: () => void;
+  /** For a request that must not be carried out twice. */
+  once?: boolean;
+}
+
+/** The way to hpcgen's copy on the cluster. It connects on first use, and again whenever the connection is lost. */
+export class Link {
+  readonly #connector: Connector;
+  readonly #closer = new AbortController();
+  #copy: OwnCopy | undefined;
+  #opening: Promise<Session> | undefined;
+  #session: Session | undefined;
+  /** The whole path of ssh.dir, once connected. */
+  dir = '';
+
+  constructor(readonly settings: SshSettings) {
+    this.#connector = new Connector(settings);
+  }
+
+  async call<N extends Name>(name: N, args: ArgumentsOf<N>, options: LinkOptions<N> = {}): Promise<ResultOf<N>> {
+    const stop = options.signal ? AbortSignal.any([options.signal, this.#closer.signal]) : this.#closer.signal;
+    for (let losses = 0, repeated = false; ; repeated = true) {
+      const opening = (this.#opening ??= this.#open(stop));
+      const session = await opening;
+      const sent = Date.now();
+      try {
+        return (await session.call(name, args, repeated, options as CallOptions)) as ResultOf<N>;
+      } catch (error) {
+        losses = Date.now() - sent < QUICK_MS ? losses + 1 : 0;
+        if (!(error instanceof ConnectionLost) || options.once || stop.aborted || losses === MOST_QUICK_LOSSES) throw error;
+        options.onPause?.();
+        if (this.#opening === opening) this.#opening = this.#reopen(error, stop);
+      }
+    }
+  }
+
+  close(): void {
+    this.#closer.abort();
+    this.#session?.end(new RunError(`the connection to ${this.settings.host} was closed`));
+  }
+
+  async #start(stop: AbortSignal): Promise<Session> {
+    const copy = (this.#copy ??= ownCopy());
+    const session = (this.#session = new Session(await this.#connector.connect(stop), this.settings, copy));
+    const interrupt = (): void => session.end(new RunError('the login was interrupted'));
+    stop.addEventListener('abort', interrupt);
+    this.dir = await session.ready.finally(() => stop.removeEventListener('abort', interrupt));
+    return session;
+  }
+
+  /** A host that was never reached is more likely misspelt than away for a moment. */
+  #open(stop: AbortSignal): Promise<Session> {
+    return this.#start(stop).catch((error: unknown) => {
+      if (error instanceof ConnectionLost && this.#session) return this.#reopen(error, stop);
+      throw error;
+    });
+  }
+
+  async #reopen(loss: ConnectionLost, stop: AbortSignal): Promise<Session> {
+    console.error(`hpcgen: ${loss.message}; connecting again.`);
+    for (let tries = 1; ; tries++) {
+      await sleep(Math.min(LONGEST_PAUSE_MS, 100 * 2 ** tries), undefined, { signal: stop }).catch(() => Promise.reject(loss));
+      try {
+        return await this.#start(stop);
+      } catch (error) {
+        if (!(error instanceof ConnectionLost) || tries === MOST_TRIES) throw new ConnectionLost(causeOf(error));
+      }
+    }
+  }
+}
+
+export async function withLink<T>(settings: SshSettings, use: (link: Link) => Promise<T>): Promise<T> {
+  const link = new Link(settings);
+  try {
+    return await use(link);
+  } finally {
+    link.close();
+  }
+}

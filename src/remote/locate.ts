@@ -1,0 +1,44 @@
+// Chooses between this machine and a cluster behind SSH. Nothing of SSH is loaded unless it is needed.
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { CalibrationOptions } from '../calibrate/calibrate.js';
+import type { Measurements } from '../calibrate/measurements.js';
+import { InputError } from '../errors.js';
+import { RunFolder } from '../plan/run-folder.js';
+import { type PlanOptions, planRun } from '../planner/plan-run.js';
+import { DirectRun } from '../runs/direct-run.js';
+import type { Planned, Run, RunControl } from '../runs/run.js';
+import { POINTER } from './layout.js';
+import type { RemoteProfile } from './remote-profile.js';
+
+async function remoteProfileOf({ cluster, scheduler }: Pick<PlanOptions, 'cluster' | 'scheduler'>): Promise<RemoteProfile | undefined> {
+  // A profile from a pipe can be read only once, and the planner must be the one to read it.
+  if (!cluster || !existsSync(cluster) || !statSync(cluster).isFile()) return undefined;
+  const profile = await (await import('./remote-profile.js')).readRemoteProfile(cluster);
+  // Overriding a cluster's scheduler with "local" asks for this machine, not for the login node.
+  return scheduler === 'local' && profile?.scheduler !== 'local' ? undefined : profile;
+}
+
+/** The caller closes the run. */
+export async function planAnywhere(options: PlanOptions): Promise<Planned> {
+  const profile = await remoteProfileOf(options);
+  if (profile) return (await import('./plan-remotely.js')).planRemotely(options, profile);
+  if (existsSync(join(options.dir, POINTER))) throw new InputError(`${options.dir}: belongs to a run over SSH; choose another --dir`);
+  const { run, resumed } = await planRun(options);
+  return { run: new DirectRun(run), resumed };
+}
+
+export async function withRun<T>(dir: string, use: (run: Run) => Promise<T>): Promise<T> {
+  const run: Run = existsSync(join(dir, POINTER)) ? (await import('./remote-run.js')).RemoteRun.open(dir) : new DirectRun(RunFolder.open(dir));
+  try {
+    return await use(run);
+  } finally {
+    run.close?.();
+  }
+}
+
+export async function calibrateAnywhere(options: CalibrationOptions, { signal }: RunControl): Promise<Measurements> {
+  const profile = await remoteProfileOf(options);
+  if (profile) return (await import('./calibrate-remotely.js')).calibrateRemotely(options, profile, { signal });
+  return (await import('../calibrate/calibrate.js')).calibrate(options, { signal });
+}

@@ -1,0 +1,52 @@
+// All that a run on a cluster keeps on this machine, apart from its result. It holds no secret.
+import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { causeOf, InputError } from '../errors.js';
+import type { RunStatus } from '../launch/status.js';
+import { planSchema } from '../plan/schema.js';
+import { sshSchema } from '../plan/ssh-schema.js';
+import { writeJson } from '../plan/whole-file.js';
+import { POINTER, WORKSPACE_NAME } from './layout.js';
+
+const FORMAT_VERSION = 1;
+
+const pointerSchema = z.object({
+  formatVersion: z.literal(FORMAT_VERSION),
+  ssh: sshSchema,
+  workspace: z.string().regex(WORKSPACE_NAME),
+  /** Absent until planning has finished. Its command and output are the user's own, and it lacks the workload's settings. */
+  plan: planSchema.optional(),
+  /** Each file that the command names, and its stand-in on the cluster, which has a folder to itself. */
+  outputs: z.array(z.object({ local: z.string(), remote: z.string() })),
+  /** The last status, once the result has been fetched. */
+  finished: z.custom<RunStatus>(value => z.object({ state: z.literal('done'), stages: z.array(z.unknown()), notes: z.array(z.string()) }).safeParse(value).success).optional(),
+});
+export type Pointer = Omit<z.infer<typeof pointerSchema>, 'formatVersion'>;
+
+export function readPointer(folder: string): Pointer | undefined {
+  const file = join(folder, POINTER);
+  if (!existsSync(file)) return undefined;
+  const damaged = (cause: string): InputError => new InputError(`${file}: damaged: ${cause}; plan the run again in another --dir`);
+  let stored: unknown;
+  try {
+    stored = JSON.parse(readFileSync(file, 'utf8').trim());
+  } catch (error) {
+    throw damaged(causeOf(error));
+  }
+  const version = z.object({ formatVersion: z.number() }).safeParse(stored).data?.formatVersion ?? 0;
+  if (version > FORMAT_VERSION) throw new InputError(`${file}: format ${version} comes from a newer hpcgen; this one reads up to format ${FORMAT_VERSION}`);
+  const { data, error } = pointerSchema.safeParse(stored);
+  if (!data) throw damaged(`${error.issues[0]?.path.join('.')}: ${error.issues[0]?.message}`);
+  return data;
+}
+
+export function writePointer(folder: string, pointer: Pointer): void {
+  writeJson(join(folder, POINTER), { formatVersion: FORMAT_VERSION, ...pointer });
+}
+
+/** Removes the pointer, and the folder too if nothing else is in it. */
+export function removePointer(folder: string): void {
+  rmSync(join(folder, POINTER), { force: true });
+  if (readdirSync(folder).length === 0) rmdirSync(folder);
+}

@@ -1,0 +1,39 @@
+// Questions go to the terminal itself, since standard input may hold the queries and standard error may be a log.
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { ReadStream } from 'node:tty';
+import { RunError } from '../../errors.js';
+
+const TERMINAL = '/dev/tty';
+
+export type Ask = (question: string, answer: 'shown' | 'hidden') => Promise<string>;
+
+/** A server's words, without the codes that would steer a terminal. */
+export const harmless = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '');
+
+export function hasTerminal(): boolean {
+  try {
+    closeSync(openSync(TERMINAL, 'r+'));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export async function askOnTerminal(question: string, answer: 'shown' | 'hidden', signal: AbortSignal): Promise<string> {
+  const output = openSync(TERMINAL, 'w');
+  const input = new ReadStream(openSync(TERMINAL, 'r'));
+  // As a terminal, readline turns the echo off, and without an output it shows nothing itself.
+  const reader = createInterface({ input, terminal: answer === 'hidden', historySize: 0, signal });
+  try {
+    writeSync(output, harmless(question));
+    return await new Promise((resolve, reject) => {
+      reader.once('line', resolve).once('close', () => reject(new RunError('the login was given up')));
+    });
+  } finally {
+    reader.close();
+    input.destroy();
+    if (answer === 'hidden') writeSync(output, '\n');
+    closeSync(output);
+  }
+}

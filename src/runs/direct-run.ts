@@ -1,0 +1,62 @@
+import type { Measurements } from '../calibrate/measurements.js';
+import { RunError } from '../errors.js';
+import { cancelTasks } from '../launch/cancel.js';
+import { seeThrough } from '../launch/finish.js';
+import type { Control } from '../launch/scheduler.js';
+import { type RunStatus, statusOf } from '../launch/status.js';
+import { mergeHere, submitPending, type Submitted } from '../launch/submit.js';
+import { removeIntermediates } from '../launch/tidy.js';
+import { watchRun } from '../launch/watch.js';
+import type { Profile } from '../plan/profile-schema.js';
+import type { RunFolder } from '../plan/run-folder.js';
+import { removeRun } from '../planner/draft.js';
+import type { Report } from '../report/description.js';
+import type { Run, Start } from './run.js';
+
+/** A run whose folder and scheduler this machine reaches itself. */
+export class DirectRun implements Run {
+  constructor(readonly folder: RunFolder) {}
+
+  status(): Promise<RunStatus> {
+    return statusOf(this.folder);
+  }
+
+  watch(control: Control): Promise<RunStatus> {
+    return watchRun(this.folder, control);
+  }
+
+  async submit(control: Control): Promise<Submitted> {
+    const submitted = await submitPending(this.folder, control);
+    if (submitted.outcome === 'already-done') removeIntermediates(this.folder);
+    return submitted;
+  }
+
+  async start(start: Start, control: Control): Promise<void> {
+    const { outcome } = await (start === 'merge' ? mergeHere : submitPending)(this.folder, control);
+    if (start === 'merge' && outcome === 'already-running') throw new RunError('cannot merge while the run is going; it merges by itself at the end');
+  }
+
+  async finish(start: Start, control: Control): Promise<RunStatus> {
+    await this.start(start, control);
+    return seeThrough(this.folder, control);
+  }
+
+  cancel(): Promise<RunStatus> {
+    return cancelTasks(this.folder);
+  }
+
+  async report(directory: string): Promise<Report> {
+    const [{ readHistory }, { describeRun }] = await Promise.all([import('../report/run/history.js'), import('../report/run/describe.js')]);
+    // The records can be read where the scheduler cannot be asked, as in a copy of the folder on a laptop.
+    const state = await this.status().then(status => status.state, () => 'unfinished' as const);
+    return describeRun(this.folder.plan, readHistory(this.folder, state), directory);
+  }
+
+  async measure(model: Profile['model']): Promise<Measurements> {
+    return (await import('../calibrate/from-run.js')).calibrateFromRun(this.folder, model);
+  }
+
+  removeHere(): void {
+    removeRun(this.folder.path);
+  }
+}

@@ -1,0 +1,22 @@
+// Which of a command's words name the user's own files. A run over SSH sends those that it reads, and fetches those that it writes.
+import type { Plan } from '../plan/schema.js';
+import type { PlanRequest } from './workload.js';
+
+export type Word =
+  /** Reaches the cluster unchanged, as a database or a reference does. */
+  | string
+  /** As typed; "-" is standard input. */
+  | { input: string }
+  /** A whole path. Whatever else the tool writes beside it belongs to it. */
+  | { output: string };
+
+export interface CommandFiles {
+  /** The same command, with standard input named wherever it is read. */
+  words: Word[];
+  output: Plan['output'];
+}
+
+export type Folders = Pick<PlanRequest, 'workingDirectory' | 'runFolder'>;
+
+/** Needs neither the tool nor its database. It refuses an output that cannot be written. */
+export type FilesOf = (command: string[], folders: Folders) => CommandFiles;
