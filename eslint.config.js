@@ -14,7 +14,8 @@ const layers = {
   report: ['plan', 'model'],
   workloads: ['plan', 'formats', 'model', 'partition', 'merge'],
   calibrate: ['plan', 'formats', 'model', 'launch', 'workloads', 'planner'],
-  remote: ['plan', 'formats', 'launch', 'workloads', 'planner'],
+  runs: ['plan', 'launch', 'planner', 'report', 'calibrate'],
+  remote: ['plan', 'launch', 'workloads', 'planner', 'report', 'calibrate', 'runs'],
   site: ['plan', 'model', 'launch', 'workloads', 'planner'],
   planner: ['plan', 'model', 'launch', 'workloads'],
 };

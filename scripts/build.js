@@ -20,20 +20,24 @@ try {
 // Every merge task starts Node.js afresh. Opening several hundred modules one by one takes longer than most
 // merges, above all on shared storage, so the command is packed into a few files.
 const { build } = await import('esbuild');
+const forNode = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 await build({
-  entryPoints: ['src/cli/main.ts'],
+  ...forNode,
+  entryPoints: { main: 'src/cli/main.ts', serve: 'src/remote/server/serve.ts' },
   outdir: 'bundle',
-  bundle: true,
   splitting: true,
   format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
   alias: { 'string-width': './scripts/ascii-width.cjs' },
   // Dependencies written as CommonJS require Node's own modules.
   banner: { js: "import { createRequire as requireFor } from 'node:module'; const require = requireFor(import.meta.url);" },
 });
 
-// The charting library ships only inside the bundle, which spares every installation its 60 MB. Its terms must go with it.
-const terms = ['echarts/NOTICE', 'echarts/LICENSE', 'echarts/licenses/LICENSE-d3', 'zrender/LICENSE'];
+// ssh2 works without its native parts, but installing it tries to compile them.
+await build({ ...forNode, entryPoints: ['ssh2'], outfile: 'bundle/ssh2.cjs', format: 'cjs', external: ['cpu-features', '*.node'] });
+
+// ssh2 and the charting library, which is 60 MB installed, ship only inside the bundle. Their terms must go with them.
+const terms = [
+  'echarts/NOTICE', 'echarts/LICENSE', 'echarts/licenses/LICENSE-d3', 'zrender/LICENSE',
+  'ssh2/LICENSE', 'asn1/LICENSE', 'safer-buffer/LICENSE', 'bcrypt-pbkdf/LICENSE', 'tweetnacl/LICENSE',
+];
 writeFileSync('bundle/NOTICES.txt', terms.map(name => `${name}\n\n${readFileSync(`node_modules/${name}`, 'utf8')}`).join('\n\n'));

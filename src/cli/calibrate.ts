@@ -2,7 +2,7 @@ import type { Measurements } from '../calibrate/measurements.js';
 import { InputError } from '../errors.js';
 import { UNCALIBRATED_UNCERTAINTY } from '../plan/calibration.js';
 import { SCHEDULERS } from '../plan/profile-schema.js';
-import { RunFolder } from '../plan/run-folder.js';
+import { calibrateAnywhere, withRun } from '../remote/locate.js';
 import { counted } from '../words.js';
 import { defineCommand } from './command.js';
 import { withProgress } from './follow.js';
@@ -28,14 +28,14 @@ export const calibrate = defineCommand({
     let measurements: Measurements;
     let scheduler = args.scheduler ?? (cluster ? undefined : 'local');
     if (fromRun === undefined) {
-      const { calibrate: measure } = await import('../calibrate/calibrate.js');
       console.error(`Timing samples for about ${seconds} s, after any formatting and queue waits.`);
       const onRound = (spent: number): void => console.error(`  ${Math.round(spent)} of about ${seconds} s`);
-      measurements = (await withProgress(({ signal }) => measure({ command, cluster, scheduler, cores, seconds, onRound }, { signal }))).result;
+      measurements = (await withProgress(({ signal }) => calibrateAnywhere({ command, cluster, scheduler, cores, seconds, onRound }, { signal }))).result;
     } else {
-      const run = RunFolder.open(fromRun);
-      scheduler = run.plan.cluster.scheduler;
-      measurements = (await import('../calibrate/from-run.js')).calibrateFromRun(run, cluster ? (await (await import('../plan/profile.js')).readProfile(cluster)).model : undefined);
+      measurements = await withRun(fromRun, async run => {
+        scheduler = run.folder.plan.cluster.scheduler;
+        return run.measure(cluster ? (await (await import('../plan/profile.js')).readProfile(cluster)).model : undefined);
+      });
     }
 
     const { saveMeasurements, withMeasurements } = await import('../calibrate/save.js');

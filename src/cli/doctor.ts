@@ -1,6 +1,7 @@
-import { InputError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
 import { SCHEDULERS } from '../plan/profile-schema.js';
-import { type Check, hasFailed, ok } from '../site/doctor/check.js';
+import { remoteProfileOf } from '../remote/locate.js';
+import { type Check, failed, hasFailed, ok } from '../site/doctor/check.js';
 import { printable } from '../site/printable.js';
 import { counted, describeSeconds } from '../words.js';
 import { defineCommand } from './command.js';
@@ -45,6 +46,15 @@ export const doctor = defineCommand({
   async run({ cluster, scheduler, tool, wait, json, reachedAs }) {
     if (!(wait > 0 && wait <= MOST_WAIT_SECONDS)) throw new InputError(`--wait: expected a number of seconds, above 0 and up to ${MOST_WAIT_SECONDS}`);
     if (!cluster && !scheduler) console.error('Checking this machine. To check a cluster, give its profile with --cluster; "hpcgen init" writes one.');
+    const remote = await remoteProfileOf({ cluster, scheduler });
+    if (remote) {
+      const given = Object.entries({ scheduler, tool, wait, json, 'reached-as': remote.ssh.host }).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`));
+      return (await import('../remote/forward.js')).runOnCluster(remote, ['doctor', ...given]).catch((error: unknown) => {
+        if (!(error instanceof InputError || error instanceof RunError)) throw error;
+        const [detail = '', ...cure] = error.message.split('\n');
+        return conclude([failed('ssh', detail, cure.map(line => line.trim()).join(' ') || 'Check the "ssh" section of the profile.')], json);
+      });
+    }
 
     const { examine } = await import('../site/doctor/examine.js');
     const onSubmit = (): void => console.error(`Submitting a small job, and waiting up to ${describeSeconds(wait)} for it to start.`);

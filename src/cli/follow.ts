@@ -1,10 +1,9 @@
 import { constants } from 'node:os';
 import cliProgress from 'cli-progress';
-import { seeThrough } from '../launch/finish.js';
-import type { Control, Progress } from '../launch/scheduler.js';
+import type { Progress } from '../launch/scheduler.js';
 import type { RunStatus } from '../launch/status.js';
-import { submitPending } from '../launch/submit.js';
 import type { RunFolder } from '../plan/run-folder.js';
+import type { Run, RunControl, Start } from '../runs/run.js';
 import { commandOn, describeOutcome } from './describe-status.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -18,7 +17,7 @@ export interface Followed<T> {
 }
 
 /** Does some work under a progress bar, and turns Ctrl-C into an abort that the work can act on. */
-export async function withProgress<T>(work: (control: Control) => Promise<T>): Promise<Followed<T>> {
+export async function withProgress<T>(work: (control: RunControl) => Promise<T>): Promise<Followed<T>> {
   const bar = new cliProgress.SingleBar({
     format: '[{bar}] {value}/{total} tasks, {stage}, {duration_formatted}',
     barsize: 30,
@@ -35,7 +34,7 @@ export async function withProgress<T>(work: (control: Control) => Promise<T>): P
   const onProgress = ({ stage, done, total }: Progress): void => (bar.isActive ? bar.update(done, { stage }) : bar.start(total, done, { stage }));
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    const result = await work({ signal: aborter.signal, onProgress });
+    const result = await work({ signal: aborter.signal, onProgress, onPause: () => bar.stop() });
     return { result, interruption };
   } finally {
     bar.stop();
@@ -44,11 +43,8 @@ export async function withProgress<T>(work: (control: Control) => Promise<T>): P
 }
 
 /** Starts what is not done, and waits for the end. */
-export function startAndWatch(run: RunFolder, start = submitPending): Promise<Followed<RunStatus>> {
-  return withProgress(async control => {
-    await start(run, control);
-    return seeThrough(run, control);
-  });
+export function startAndWatch(run: Run, start: Start = 'submit'): Promise<Followed<RunStatus>> {
+  return withProgress(control => run.finish(start, control));
 }
 
 /** Says how the run ended, and returns the exit status. */

@@ -1,5 +1,5 @@
 import { quote } from '../plan/shell.js';
-import { planRun } from '../planner/plan-run.js';
+import { planAnywhere } from '../remote/locate.js';
 import { defineCommand } from './command.js';
 import { describePlan, planAsJson, shortPath } from './describe-plan.js';
 import { commandOn } from './describe-status.js';
@@ -11,13 +11,16 @@ export const plan = defineCommand({
   summary: 'Write a run folder for the command after "--", and explain the split; submit nothing',
   options: yargs => withPlanOptions(yargs, 'plan'),
   async run(args) {
-    const { run, resumed } = await exitingOnSignals(() => planRun(planOptionsFrom(args, 'hpcgen-run')));
-    console.log(args.json ? planAsJson(run.plan) : describePlan(run.plan));
+    const { run, resumed } = await exitingOnSignals(() => planAnywhere(planOptionsFrom(args, 'hpcgen-run')));
+    run.close?.();
+    const { folder, place } = run;
+    console.log(args.json ? planAsJson(folder.plan) : describePlan(folder.plan));
     if (resumed) console.error('This folder already holds the same run; its finished tasks are kept.');
-    const { scheduler, submitFromNodes = true } = run.plan.cluster;
+    if (place) console.error(`The run's scripts are in ${place}.`);
+    const { scheduler, submitFromNodes = true } = folder.plan.cluster;
     const starter = !submitFromNodes ? 'bash' : scheduler === 'slurm' ? 'sbatch' : 'qsub';
-    const start = scheduler === 'local' ? commandOn(run, 'submit') : `${starter} ${quote(shortPath(run.file('submit.sh')))}`;
-    console.error(`To write ${shortPath(run.plan.output.path)}, run: ${start}`);
+    const start = place || scheduler === 'local' ? commandOn(folder, 'submit') : `${starter} ${quote(shortPath(folder.file('submit.sh')))}`;
+    console.error(`To write ${shortPath(folder.plan.output.path)}, run: ${start}`);
     return 0;
   },
 });

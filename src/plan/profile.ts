@@ -42,7 +42,7 @@ export function parseProfile(text: string, fileName: string): Profile {
 }
 
 /** Text pasted from a web page or a word processor has spaces that YAML takes for letters, and marks that nobody sees. */
-function withPlainSpaces(text: string): string {
+export function withPlainSpaces(text: string): string {
   return text.replace(/[\u00a0\u2007\u202f]/g, ' ').replace(/[\u200b\ufeff]/g, '').replaceAll('\x1a', '');
 }
 

@@ -11,7 +11,7 @@ import type { Planned, Run, RunControl } from '../runs/run.js';
 import { POINTER } from './layout.js';
 import type { RemoteProfile } from './remote-profile.js';
 
-async function remoteProfileOf({ cluster, scheduler }: Pick<PlanOptions, 'cluster' | 'scheduler'>): Promise<RemoteProfile | undefined> {
+export async function remoteProfileOf({ cluster, scheduler }: Pick<PlanOptions, 'cluster' | 'scheduler'>): Promise<RemoteProfile | undefined> {
   // A profile from a pipe can be read only once, and the planner must be the one to read it.
   if (!cluster || !existsSync(cluster) || !statSync(cluster).isFile()) return undefined;
   const profile = await (await import('./remote-profile.js')).readRemoteProfile(cluster);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parse, stringify } from 'yaml';
-import { parseProfile, readProfileText } from '../plan/profile.js';
+import { parseProfile, readProfileText, withPlainSpaces } from '../plan/profile.js';
 import type { SchedulerName } from '../plan/profile-schema.js';
 import type { SshSettings } from '../plan/ssh-schema.js';
 import { readOwnTemplates } from '../planner/own-templates.js';
@@ -23,7 +23,7 @@ export async function readRemoteProfile(path: string): Promise<RemoteProfile | u
   if (!ssh) return undefined;
   const here = (name: string | undefined): string | undefined => name && resolve(dirname(path), withHome(name));
 
-  const keys = parse(text.replace(/[\u00a0\u2007\u202f]/g, ' ').replace(/[\u200b\ufeff]/g, '').replaceAll('\x1a', ''), { schema: 'failsafe' }) as Record<string, unknown>;
+  const keys = parse(withPlainSpaces(text), { schema: 'failsafe' }) as Record<string, unknown>;
   delete keys.ssh;
   // A whole path that leads nowhere on this machine is the site's own folder.
   const own = templates && (existsSync(here(templates)!) || !/^[/~]/.test(templates)) ? readOwnTemplates(here(templates)!) : undefined;

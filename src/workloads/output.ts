@@ -7,7 +7,8 @@ import { type Fingerprint, refuseChangedInputs } from '../plan/fingerprint.js';
 import { isIntact } from '../plan/records.js';
 import type { Plan } from '../plan/schema.js';
 import { stripe } from '../plan/striping.js';
-import type { PlanRequest, TaskContext } from './workload.js';
+import type { Folders } from './files.js';
+import type { TaskContext } from './workload.js';
 
 /** A rename would replace a link, so follow it, even to a file that does not exist yet. */
 function followLinks(path: string): string {
@@ -20,7 +21,7 @@ function followLinks(path: string): string {
 }
 
 /** Checks now that the output can be written, rather than after the search. */
-export function resolveOutput(name: string | undefined, extension: string, request: PlanRequest): Plan['output'] {
+export function resolveOutput(name: string | undefined, extension: string, request: Folders): Plan['output'] {
   if (name === undefined || name === '-' || name === '/dev/stdout') return { path: join(request.runFolder, `output.${extension}`), stdout: true };
   let path;
   try {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
+import type { FilesOf } from './files.js';
 import type { Workload } from './workload.js';
 
 interface Entry {
@@ -8,11 +9,22 @@ interface Entry {
   programs: string[];
   /** Loaded on demand, since every task pays for what it imports. */
   load: () => Promise<Workload>;
+  loadFiles: () => Promise<FilesOf>;
 }
 
 const WORKLOADS: Entry[] = [
-  { name: 'blast', programs: ['blastp', 'blastn', 'blastx', 'tblastn', 'tblastx'], load: async () => (await import('./blast/workload.js')).blast },
-  { name: 'diamond', programs: ['diamond'], load: async () => (await import('./diamond/workload.js')).diamond },
+  {
+    name: 'blast',
+    programs: ['blastp', 'blastn', 'blastx', 'tblastn', 'tblastx'],
+    load: async () => (await import('./blast/workload.js')).blast,
+    loadFiles: async () => (await import('./blast/files.js')).blastFiles,
+  },
+  {
+    name: 'diamond',
+    programs: ['diamond'],
+    load: async () => (await import('./diamond/workload.js')).diamond,
+    loadFiles: async () => (await import('./diamond/files.js')).diamondFiles,
+  },
 ];
 
 export function workloadFor([tool = '']: string[]): Entry {

@@ -12,7 +12,6 @@ import type { Question } from './question.js';
 import { PAYING_SPEEDUP } from './scaling.js';
 import { fastestOf } from './splits.js';
 
-
 const capitalised = (word: string): string => word[0]!.toUpperCase() + word.slice(1);
 const timeOf = ({ predictedSeconds, rejected }: Estimate): string => `${describeSeconds(predictedSeconds.total)}${rejected ? ' !' : ''}`;
 const usageHeadings = ({ pricePerCoreHour }: Capacity): string[] => ['Core-hours', ...(pricePerCoreHour === null ? [] : ['Cost'])];

@@ -1,6 +1,5 @@
 import type { FilesOf, Word } from '../files.js';
 import { resolveOutput } from '../output.js';
-import type { PlanRequest } from '../workload.js';
 import { BlastCommand } from './command.js';
 
 const SEQUENCE_FILES = ['query', 'subject'];
@@ -8,7 +7,7 @@ const OUTPUT_FILES = ['out', 'export_search_strategy'];
 
 export const blastFiles: FilesOf = (given, folders) => {
   const command = new BlastCommand(given);
-  const outputOf = (name: string | undefined): ReturnType<typeof resolveOutput> => resolveOutput(name, command.format.extension, folders as PlanRequest);
+  const outputOf = (name: string | undefined): ReturnType<typeof resolveOutput> => resolveOutput(name, command.format.extension, folders);
   const options = command.options.flatMap(({ name, value, rule }): Word[] => {
     if (value === undefined) return [`-${name}`];
     if (rule.file || SEQUENCE_FILES.includes(name)) return [`-${name}`, { input: value }];

@@ -1,11 +1,10 @@
 import type { FilesOf, Word } from '../files.js';
-import type { PlanRequest } from '../workload.js';
 import { DiamondCommand } from './command.js';
 import { outputsOf } from './outputs.js';
 
 export const diamondFiles: FilesOf = (given, folders) => {
   const command = new DiamondCommand(given);
-  const { output, queryLists } = outputsOf(command, folders as PlanRequest);
+  const { output, queryLists } = outputsOf(command, folders);
   const written = [...queryLists, ...(output.stdout ? [] : ['out', 'daa'].map(name => ({ name, path: output.path })))];
   const options = command.options.flatMap(({ name, flag, values, rule }): Word[] => {
     const path = written.find(file => file.name === name)?.path;

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import type { Plan } from '../../plan/schema.js';
+import type { Folders } from '../files.js';
 import { resolveOutput } from '../output.js';
-import type { PlanRequest } from '../workload.js';
 import type { DiamondCommand } from './command.js';
 import { DAA } from './output-formats.js';
 import type { Settings } from './settings.js';
@@ -18,7 +18,7 @@ function wantsGzip(command: DiamondCommand): boolean {
 }
 
 /** The files that the command writes, under the names that DIAMOND would give them. */
-export function outputsOf(command: DiamondCommand, request: PlanRequest): Outputs {
+export function outputsOf(command: DiamondCommand, request: Folders): Outputs {
   const gzip = wantsGzip(command);
   const given = command.value('out') ?? command.value('daa');
   const ending = command.has('no-auto-append') ? '' : gzip ? '.gz' : command.format === DAA ? '.daa' : '';
