@@ -31,6 +31,8 @@ provided() {
     openssh-server) on_path sshd ;;
     openssh-client) on_path ssh-keygen ssh-agent ;;
     libnss-wrapper) [[ -z $(LD_PRELOAD=libnss_wrapper.so env true 2>&1) ]] ;;
+    libpam-wrapper) [[ -z $(LD_PRELOAD=libpam_wrapper.so env true 2>&1) ]] ;;
+    bsdutils) on_path script ;;
     python3-biopython) /usr/bin/python3 -c 'import Bio' 2>/dev/null ;;
     xz-utils) on_path xz ;;
     tabix) on_path bgzip ;;
@@ -99,7 +101,7 @@ searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd t
 slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" "${slurm[@]}" openssh-server openssh-client shellcheck python3-biopython git chromium ;;
+  test) install_packages "${searches[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils shellcheck python3-biopython git chromium ;;
   bench) install_packages "${searches[@]}" metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac

@@ -27,7 +27,7 @@ choose_task() {
 run_packed() {
   # The scheduler kills what is left as soon as this script ends, and the tasks need a moment to say how they ended.
   trap 'sleep 2; exit 143' TERM
-  export HPCGEN_JOB_START
+  export HPCGEN_JOB_START HPCGEN_JOB_TASKS=$3
   HPCGEN_JOB_START=$(date +%s)
   # shellcheck disable=SC2016
   xargs -n 1 -P "$2" bash -c 'HPCGEN_TASK=$1 bash "$0" || exit 1' "$1" <<<"$3"

@@ -19,9 +19,13 @@ async function assertFinishes(t, { cwd, expected, cli, blast }, searches) {
 }
 
 // Slurm's shortest time limit is a minute, which passes during the tests that follow.
-const slow = await planned(t, queries(2), { directives: ['--time=1'] });
-slow.blast.once(1, 'sleep 600');
-assertExit(t, await slow.cli('submit run'), 0);
+const untilTheEnd = { teardown: stop => t.teardown(stop) };
+let slow;
+await t.test('a task that will run out of time is submitted', async t => {
+  slow = await planned(t, queries(2), { directives: ['--time=1'] }, untilTheEnd);
+  slow.blast.once(1, 'sleep 600');
+  assertExit(t, await slow.cli('submit run'), 0);
+});
 
 await t.test('a killed task, a requeued one and a passing error', async t => {
   const run = await planned(t, queries(4));

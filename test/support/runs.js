@@ -37,7 +37,7 @@ export function isAlive(pid) {
 // A task's messages go to a log that is named by its number. A held search ignores SIGTERM, as a stubborn program would.
 const SHIM = `#!/bin/bash
 here=\${0%/*}
-if [[ -n $SLURM_ARRAY_TASK_ID ]]; then
+if [[ -n $SLURM_ARRAY_TASK_ID$PBS_JOBID ]]; then
   if [[ $1 == -version && -e $here/version ]]; then exec cat "$here/version"; fi
   if [[ $1 == -query ]]; then
     task=$(basename "$(readlink /proc/$$/fd/2)" .log)

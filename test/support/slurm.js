@@ -40,8 +40,8 @@ export function writeProfile(cwd, changes = {}) {
 }
 
 /** A small search, planned in "run" but not submitted. `cli` runs hpcgen beside it, with a blastp that `blast` can make misbehave. */
-export async function planned(t, split, changes) {
-  const cwd = await blastFolder(t);
+export async function planned(t, split, changes, owner = t) {
+  const cwd = await blastFolder(owner);
   const { stdout: expected } = await tool(words(SEARCH), { cwd });
   const blast = faultyBlast(cwd);
   const cli = line => hpcgen(words(line), blast.options);

@@ -37,7 +37,7 @@ export const complaintOf = ({ status, text }: Answer): string => (status === EXI
 export function questionsFor({ setup, commandPrefix, storage }: Cluster, suites: Suite[], trial?: RunFolder): Probe {
   const scratchVariables = [...(storage.scratch ?? '').matchAll(/\$\{?([A-Za-z_]\w*)/g)].map(([, name]) => name!);
   const body = `# shellcheck source=/dev/null
-source "$run/doctor.sh"
+source "$run/questions.sh"
 ask_of_programs() {
   node=${quote(process.execPath)}
   [[ -x $node ]] || node=node
@@ -52,7 +52,7 @@ ${commandLine(['ask_of_scratch', ...scratchVariables])}
 after_setup ask_of_programs
 ${trial ? commandLine(['ask', 'submit', 'bash', trial.file('submit.sh')]) : ''}`;
   // In a task, a last line such as "test -e x && y" may come out false.
-  return { body, outputs: [ANSWERS], files: { 'doctor.sh': readFileSync(installedPath('templates/doctor.sh'), 'utf8'), 'setup.sh': `${setupLines(setup)}\n:\n` } };
+  return { body, outputs: [ANSWERS], files: { 'questions.sh': readFileSync(installedPath('templates/doctor.sh'), 'utf8'), 'setup.sh': `${setupLines(setup)}\n:\n` } };
 }
 
 export function findingsOf(run: RunFolder): Findings {

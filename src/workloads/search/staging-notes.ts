@@ -11,7 +11,9 @@ const CURE = 'Set storage.scratch to a folder on that disk which all jobs on a n
 export function stagingNotes(problem: Problem, { choice, parts, largestQueryLetters }: Decision, cluster: Cluster, obstacle?: string): string[] {
   const { staging, scratch = '$TMPDIR' } = cluster.storage;
   if (staging === 'never') return [];
-  const predictions = parts?.map(({ prediction }) => prediction) ?? [predict(problem, cluster, choice, largestQueryLetters)];
+  // What a profile could gain is judged as if it named a suitable folder.
+  const offered = choice.staged ? cluster : { ...cluster, storage: { ...cluster.storage, scratch: '/local' } };
+  const predictions = parts?.map(({ prediction }) => prediction) ?? [predict(problem, offered, choice, largestQueryLetters)];
   const savedSeconds = Math.max(...predictions.map(({ inPlaceSeconds, stagingSeconds = inPlaceSeconds }) => inPlaceSeconds - stagingSeconds));
   if (choice.staged) {
     const why = savedSeconds > 0 ? `which saves about ${describeSeconds(savedSeconds)}` : 'as storage.staging asks';
