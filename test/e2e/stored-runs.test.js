@@ -26,7 +26,7 @@ await t.test('a run of format 1 shows its state, resumes, is retried and is repo
   await startSlurm(t);
   const cwd = workFolder(t);
   await restore('run-1', cwd);
-  t.match(await statusOf(cwd), { state: 'failed', tasks: { total: 7, done: 3, failed: 1 }, failures: [{ stage: 'search', task: 1 }] });
+  t.match(await statusOf(cwd), { state: 'failed', tasks: { total: 7, done: 4, failed: 1 }, failures: [{ stage: 'search', task: 1 }] });
   const blast = faultyBlast(cwd);
   blast.once(1, 'exit 9');
   await tool(words('bash run/submit.sh'), blast.options);

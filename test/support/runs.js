@@ -25,8 +25,8 @@ export function textOf(...parts) {
   return existsSync(path) ? readFileSync(path, 'utf8') : undefined;
 }
 
-export function assertExit(t, { exitCode, stderr }, expected, message) {
-  t.equal(exitCode, expected, `exits with ${expected}`, { stderr });
+export function assertExit(t, { exitCode, stdout, stderr }, expected, message) {
+  t.equal(exitCode, expected, `exits with ${expected}`, { stdout: stdout?.slice(-2000), stderr });
   if (message) t.match(stderr, message, `says ${message}`);
 }
 
