@@ -3,6 +3,7 @@ import type { RunFolder } from '../plan/run-folder.js';
 import type { Control } from './scheduler.js';
 import { schedulerOf } from './schedulers.js';
 import { type RunStatus, statusOf } from './status.js';
+import { Submission } from './submission.js';
 import { retryPending } from './submit.js';
 import { removeIntermediates } from './tidy.js';
 import { watchRun } from './watch.js';
@@ -25,6 +26,10 @@ export async function seeThrough(run: RunFolder, control: Control = {}): Promise
 
 /** What the job that follows each submission does. */
 export async function review(run: RunFolder): Promise<void> {
-  if (run.plan.cluster.submitFromNodes ?? true) await retryPending(run);
+  const submission = Submission.latest(run);
+  const { outcome } = (run.plan.cluster.submitFromNodes ?? true) ? await retryPending(run) : { outcome: 'stopped' };
+  // A job that is requeued, as when its node dies, counts as ended for a moment, which can start this review early.
+  const early = outcome === 'already-running' && submission?.state.closed && Submission.latest(run)?.number === submission.number;
+  if (early) await schedulerOf(run.plan).reviewAgain?.(run, submission);
   if (pendingTasks(run).length === 0) removeIntermediates(run);
 }

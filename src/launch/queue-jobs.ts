@@ -1,7 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { RunError } from '../errors.js';
+import { upTo } from '../numbers.js';
 import type { PendingStage } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { partsOf, type StagePart } from '../plan/stage-parts.js';
@@ -17,11 +18,23 @@ import type { Submission } from './submission.js';
 
 /** Where the profile gives no cap. Slurm holds 10,000 jobs by default, for all users together. */
 const USUAL_ROOM = 5000;
+/** For one submission, so that reviews which the scheduler keeps starting too early come to an end. */
+const MOST_REVIEWS = 10;
 
 interface Work {
   part: StagePart;
   tasks: number[];
   demand: Demand;
+}
+
+/** The review retries what failed, queues what did not fit, and tidies up after success. */
+async function queueReview(system: BatchSystem, run: RunFolder, submission: Submission, signal?: AbortSignal): Promise<void> {
+  const folder = upTo(MOST_REVIEWS).map(number => join(submission.path, `review${number || ''}`)).find(path => !existsSync(path));
+  if (submission.cancelled || !folder) return;
+  mkdirSync(folder);
+  writeFileSync(`${folder}.sh`, system.reviewScript(run.plan), { mode: 0o777 });
+  const after: Dependency = { ids: submission.state.jobs.map(({ id }) => id), until: 'ended' };
+  submission.addReview(await system.submit({ run, name: jobName(run.plan, SUBMITTER), script: `${folder}.sh`, folder, after }, signal));
 }
 
 /** One submission's calls to a batch system. */
@@ -40,17 +53,6 @@ class Queuing {
     const work = pending.flatMap(({ stage, tasks }) => partsOf(this.run.plan, stage).flatMap(part => this.#workOf(part, tasks.filter(part.holds))));
     const packings = pack(work.map(({ demand }) => demand), await this.#room());
     for (const [at, packing] of packings.entries()) if (packing.jobs > 0) await this.#queueArrays(work[at]!, packing);
-  }
-
-  /** It retries what failed, queues what did not fit, and tidies up after success. */
-  async queueReview(): Promise<void> {
-    if (this.submission.cancelled) return;
-    const { run, system } = this;
-    const folder = join(this.submission.path, 'review');
-    mkdirSync(folder);
-    writeFileSync(`${folder}.sh`, system.reviewScript(run.plan), { mode: 0o777 });
-    const after: Dependency = { ids: [...this.#ids.values()].flat(), until: 'ended' };
-    this.submission.addReview(await system.submit({ run, name: jobName(run.plan, SUBMITTER), script: `${folder}.sh`, folder, after }, this.signal));
   }
 
   #workOf(part: StagePart, tasks: number[]): Work[] {
@@ -95,11 +97,11 @@ class Queuing {
 export function throughQueue(system: BatchSystem): Scheduler {
   return {
     ...system,
+    reviewAgain: (run, submission) => queueReview(system, run, submission),
     async start(run, pending, submission, { signal }) {
-      const queuing = new Queuing(system, run, submission, signal);
       try {
-        await queuing.queueStages(pending);
-        if (submission.reviewed) await queuing.queueReview();
+        await new Queuing(system, run, submission, signal).queueStages(pending);
+        if (submission.reviewed) await queueReview(system, run, submission, signal);
       } catch (error) {
         // Half a chain would hold the run as "running" without ever finishing it.
         if (submission.state.jobs.length > 0) await system.cancel(run, { spareSubmitter: true }).catch(() => undefined);

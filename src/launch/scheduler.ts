@@ -33,6 +33,8 @@ export interface Scheduler {
   activity: (run: RunFolder, timeoutSeconds?: number) => Promise<Activity>;
   /** Ends the run's jobs, later stages first. A submitter that calls this spares itself. */
   cancel: (run: RunFolder, options?: { spareSubmitter: boolean }) => Promise<void>;
+  /** Queues another review behind a submission's jobs. */
+  reviewAgain?: (run: RunFolder, submission: Submission) => Promise<void>;
   dismissReview: (run: RunFolder) => Promise<void>;
   /** The scheduler's own log of one index of an array. A task's record names it as "ID_INDEX". */
   logOf: (folder: string, id: string, index: string) => string;

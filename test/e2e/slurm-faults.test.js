@@ -81,6 +81,19 @@ await t.test('where nodes may not submit, submit --wait retries', async t => {
   await assertFinishes(t, run, [0, 0, 1]);
 });
 
+await t.test('a join and a review that start too early, as after a requeue, are made up for', async t => {
+  const run = await planned(t, queries(2));
+  run.blast.hold(1);
+  assertExit(t, await run.cli('submit run'), 0);
+  const { jobs, review } = JSON.parse(textOf(run.cwd, 'run/submissions/1/submission.json'));
+  await tool(['scontrol', 'update', `JobId=${jobs[1].id}`, 'Dependency=']);
+  await until('the join to give up', () => textOf(run.cwd, 'run/records/join/0/0.failed'));
+  await tool(['scontrol', 'update', `JobId=${review}`, 'Dependency=']);
+  await until('another review', () => textOf(run.cwd, 'run/submissions/1/review1.sh'));
+  run.blast.mend();
+  await assertFinishes(t, run, [0, 1]);
+});
+
 await t.test('a result that shows late is waited for', async t => {
   // The search's record and result vanish as the join starts, and come back one after the other.
   const hide = 'files="run/records/search/0/0.done run/work/search/0/0.hits"; for file in $files; do mv $file $file-; done; (for file in $files; do sleep 2; mv $file- $file; done) &';

@@ -50,8 +50,8 @@ export async function logIn(hop: Hop, sock: Duplex, { hostKey, keyring }: Trust,
   let timer: NodeJS.Timeout | undefined;
 
   try {
-    return await new Promise((resolve, reject: (error: unknown) => void) => {
-      const giveUp = (error: unknown): never => {
+    return await new Promise((resolve, reject) => {
+      const giveUp = (error: Error): never => {
         reject(error);
         throw error;
       };
@@ -77,7 +77,7 @@ export async function logIn(hop: Hop, sock: Duplex, { hostKey, keyring }: Trust,
         algorithms: { serverHostKey: hostKey.algorithms },
         hostVerifier: (key: Buffer, verify: (trusted: boolean) => void) => {
           clearTimeout(timer);
-          hostKey.verify(key, ask).then(() => verify(true), (error: unknown) => {
+          hostKey.verify(key, ask).then(() => verify(true), (error: Error) => {
             reject(error);
             sock.destroy();
           });
