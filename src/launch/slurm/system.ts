@@ -1,10 +1,12 @@
 import { join } from 'node:path';
 import { RunError } from '../../errors.js';
-import { type BatchSystem, type Job, jobName, jobNames, SUBMITTER } from '../batch-system.js';
+import { type BatchSystem, dependencyList, type Job, jobName, jobNames, plainType, SUBMITTER } from '../batch-system.js';
 import { patiently } from '../patience.js';
 import { slurm } from './commands.js';
 import { requestOf, resourceOptions } from './requests.js';
 import { slurmScripts, submitScript } from './scripts.js';
+
+const FAILED_LAUNCH = 'launch failed requeued held';
 
 function sbatchArguments({ name, script, folder, after, array }: Job): string[] {
   return [
@@ -15,7 +17,7 @@ function sbatchArguments({ name, script, folder, after, array }: Job): string[] 
     `--chdir=${folder}`,
     // Slurm reads "%" as a pattern and drops every "\", even from the folder of a relative path. Its default log is this same file.
     ...(folder.includes('\\') || !array ? [] : [`--output=${folder.replaceAll('%', '%%')}/slurm-%A_%a.out`]),
-    ...(after.ids.length > 0 ? [`--dependency=${after.until === 'ended' ? 'afterany' : 'after'}:${after.ids.join(':')}`] : []),
+    ...(after.length > 0 ? [`--dependency=${dependencyList(after, plainType)}`] : []),
     script,
     ...(array ? [array.list] : []),
   ];
@@ -43,6 +45,12 @@ async function cancelByName(names: string[]): Promise<void> {
   for (const name of names.toReversed()) await slurm('scancel', [`--name=${name}`]);
 }
 
+/** Slurm holds a job whose node died as it was being started, until its owner releases it. */
+async function releaseFailedLaunches(ids: string[]): Promise<void> {
+  // A colleague may look at the run, but may not do this.
+  for (const id of ids) await slurm('scontrol', ['release', id.replace(/%\d+/, '')]).catch(() => undefined);
+}
+
 export const slurmSystem: BatchSystem = {
   scripts: slurmScripts,
   reviewScript: plan => submitScript(plan, 'review'),
@@ -57,8 +65,10 @@ export const slurmSystem: BatchSystem = {
   },
 
   async activity({ plan }, timeoutSeconds) {
-    const listing = await slurm('squeue', ['--noheader', '--all', `--name=${jobNames(plan).join(',')}`, '--format=%j'], { timeoutSeconds });
-    const queued = new Set(listing.split('\n').map(line => line.trim()));
+    const listing = await slurm('squeue', ['--noheader', '--all', `--name=${jobNames(plan).join(',')}`, '--format=%j|%i|%r'], { timeoutSeconds });
+    const jobs = listing.split('\n').map(line => line.trim().split('|'));
+    await releaseFailedLaunches(jobs.flatMap(([, id, reason]) => (reason === FAILED_LAUNCH ? id! : [])));
+    const queued = new Set(jobs.map(([name]) => name));
     const [submitter, ...stages] = jobNames(plan).toReversed();
     return { tasks: stages.some(name => queued.has(name)), submitter: queued.has(submitter!) };
   },
