@@ -34,6 +34,10 @@ provided() {
     libpam-wrapper) [[ -z $(LD_PRELOAD=libpam_wrapper.so env true 2>&1) ]] ;;
     bsdutils) on_path script ;;
     python3-biopython) /usr/bin/python3 -c 'import Bio' 2>/dev/null ;;
+    picard-tools) on_path PicardCommandLine ;;
+    libcommons-lang-java) [[ -s /usr/share/java/commons-lang.jar ]] ;;
+    bowtie-examples) [[ -s /usr/share/doc/bowtie/examples/genomes/NC_008253.fna.gz ]] ;;
+    seqan-apps) on_path razers3 ;;
     xz-utils) on_path xz ;;
     tabix) on_path bgzip ;;
     time) [[ -x /usr/bin/time ]] ;;
@@ -74,8 +78,8 @@ install_packages() {
   local missing cure
   mapfile -t missing < <(missing_of "$@")
   ((${#missing[@]} > 0)) || return 0
-  # Slim images tell dpkg to leave out /usr/share/doc, which holds the UniProt data, even of a package that is installed.
-  local install=(apt-get install --yes --reinstall --no-install-recommends -o 'Dpkg::Options::=--path-include=/usr/share/doc/mmseqs2*' "${missing[@]}")
+  # Slim images tell dpkg to leave out /usr/share/doc, which holds the UniProt data and E. coli, even of a package that is installed.
+  local install=(apt-get install --yes --reinstall --no-install-recommends '-oDpkg::Options::=--path-include=/usr/share/doc/'{mmseqs2,bowtie}'*' "${missing[@]}")
   cure="  apt-get update && $(printf '%q ' "${install[@]}")"
   on_path apt-get || die "This machine has no apt-get. Install what these Debian packages provide, then try again: ${missing[*]}"
   as_root true 2>/dev/null || die "Missing: ${missing[*]}. Run this as root, then try again:" "$cure"
@@ -98,11 +102,12 @@ install_modules() {
 
 demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd tabix time)
+reads=(bwa bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
 slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils shellcheck python3-biopython git chromium ;;
-  bench) install_packages "${searches[@]}" metastudent-data seqkit parallel "${slurm[@]}" ;;
+  test) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils shellcheck python3-biopython git chromium ;;
+  bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
 install_modules

@@ -113,6 +113,41 @@ require_tasks() {
   done
 }
 
+# await_piece STAGE: sets $piece to the folder that STAGE announces for this task, once that is whole.
+await_piece() {
+  local feeder=$run/records/$1/0/0 state='' last='' since=$SECONDS limit pause=0.2
+  piece=$run/work/$1/$((task / tasks_per_shard))/$task.piece
+  until is_whole_piece; do
+    # A feeder that was killed leaves no record, but its pulse stops.
+    limit=$((180 + patience_seconds))
+    state=$(cat "$run/work/$1/0/0.pulse" 2>/dev/null) || true
+    if [[ -e $feeder.done || -e $feeder.failed ]]; then state=ended limit=$patience_seconds; fi
+    if [[ $state != "$last" ]]; then
+      last=$state since=$SECONDS
+    elif ((SECONDS - since > limit)); then
+      echo "hpcgen: $1 task 0 has stopped without this task's piece, so this task cannot start" >&2
+      exit "$exit_blocked"
+    fi
+    sleep "$pause"
+    ((SECONDS < 10)) || pause=3
+  done
+  # The wait is no part of the task's own time.
+  started=${EPOCHREALTIME:-$(date +%s)}
+}
+
+is_whole_piece() {
+  local name bytes
+  [[ -s $piece/sizes ]] || return 1
+  while read -r name bytes; do
+    [[ -f $piece/$name ]] && (($(wc -c <"$piece/$name") == bytes)) || return 1
+  done <"$piece/sizes"
+}
+
+# with_usage COMMAND...: for a program that exits with 1 after printing its usage.
+with_usage() {
+  "$@" || (($? == 1))
+}
+
 # require_version EXPECTED COMMAND...: results of two versions of a tool must not be mixed.
 require_version() {
   local expected=$1 found

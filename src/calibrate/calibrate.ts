@@ -7,8 +7,10 @@ import type { Control } from '../launch/scheduler.js';
 import { calibrationFrom } from '../model/fit.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import { type PlanOptions, planRun } from '../planner/plan-run.js';
+import { workloadFor } from '../workloads/registry.js';
 import { QUERY_COPY } from '../workloads/search/queries.js';
 import type { Measurements } from './measurements.js';
+import { ReadSampler } from './read-samples.js';
 import { Sampler } from './sampler.js';
 import { measuredBytesPerSecond, STORAGE_STAGE } from './storage-stage.js';
 import { runTrial } from './trial.js';
@@ -62,13 +64,15 @@ export async function calibrate({ seconds, onRound, ...options }: CalibrationOpt
   // In the working folder, which the nodes must see anyway.
   const dir = resolve(`hpcgen-calibration-${randomBytes(3).toString('hex')}`);
   let whole: RunFolder | undefined;
-  let sampler: Sampler | undefined;
+  let sampler: Sampler | ReadSampler | undefined;
   try {
     whole = (await planRun({ ...options, dir: join(dir, 'whole') }, { firstStages: [STORAGE_STAGE] })).run;
-    if (!existsSync(whole.file(QUERY_COPY))) throw new InputError('this command must read its own query files, so it cannot be calibrated on a sample of them');
+    const aligns = workloadFor(options.command).loadAligner !== undefined;
+    if (!aligns && !existsSync(whole.file(QUERY_COPY))) throw new InputError('this command must read its own files whole, so it cannot be calibrated on a sample; run it, and use --from-run');
     const wait = await runTrial(whole, [{ stage: STORAGE_STAGE, tasks: [0] }], control);
-    sampler = new Sampler(whole, { ...options, dir }, control);
-    await timeSamples(sampler, seconds, spent => onRound?.(spent));
+    sampler = new (aligns ? ReadSampler : Sampler)(whole, { ...options, dir }, control);
+    const report = (spent: number): void => onRound?.(spent);
+    await (sampler instanceof ReadSampler ? sampler.timeSamples(seconds, report) : timeSamples(sampler, seconds, report));
     return {
       tool: whole.plan.basis.tool,
       constants: calibrationFrom(sampler.observations, whole.plan.basis.constants, whole.plan.basis.sizes),

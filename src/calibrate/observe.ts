@@ -18,10 +18,11 @@ export function timedTasks(run: RunFolder, stage: Stage, most = 500): { task: nu
 export function observeSearches(run: RunFolder): Observation[] {
   const { basis, querySegments, dbSegments, threads, stages } = run.plan;
   const ranked = stages.some(stage => stage.name === 'merge');
-  const parts = partsOf(run.plan, run.stage('search'));
+  const search = stages.findLast(({ role }) => role === 'compute')!;
+  const parts = partsOf(run.plan, search);
   const startSeconds = basis.constants.startSeconds + (ranked ? basis.constants.segmentStartSeconds : 0);
   const speedOf = (task: number): number => parts.find(({ holds }) => holds(task))!.speed;
-  return timedTasks(run, run.stage('search')).map(({ task, seconds }) => ({
+  return timedTasks(run, search).map(({ task, seconds }) => ({
     queryLetters: basis.segmentLetters[task % querySegments]!,
     dbLetters: basis.sizes.dbLetters / dbSegments,
     ranked,

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Control } from '../launch/scheduler.js';
 import { fitCosts, type Observation } from '../model/fit.js';
 import { type TaskCosts, taskSeconds } from '../model/task-time.js';
+import type { Cluster } from '../plan/cluster.js';
 import type { PendingStage } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import type { Basis } from '../plan/schema.js';
@@ -15,6 +16,8 @@ import { runTrial } from './trial.js';
 const MOST_LANES = 4;
 const MOST_DB_SEGMENTS = 1024;
 const LEAST_QUERY_LETTERS = 100;
+
+export const lanesOf = (cluster: Cluster): number => Math.min(MOST_LANES, ...[cluster, ...(cluster.nodeTypes ?? [])].flatMap(({ cores, coresPerNode }) => [cores, coresPerNode]));
 
 const preparationOf = ({ plan }: RunFolder): PendingStage[] =>
   plan.stages.filter(({ role }) => role === 'prepare').map(stage => ({ stage, tasks: Array.from({ length: stage.tasks }, (_, task) => task) }));
@@ -41,7 +44,7 @@ export class Sampler {
     const { basis, cluster, candidates } = whole.plan;
     this.#basis = basis;
     this.costs = basis.constants;
-    this.lanes = Math.min(MOST_LANES, ...[cluster, ...(cluster.nodeTypes ?? [])].flatMap(({ cores, coresPerNode }) => [cores, coresPerNode]));
+    this.lanes = lanesOf(cluster);
     this.#pool = new QueryPool(whole.file(QUERY_COPY), basis.sizes);
     this.mostDbSegments = candidates.some(({ dbSegments }) => dbSegments > 1) ? Math.min(MOST_DB_SEGMENTS, basis.sizes.dbUnits) : 1;
   }

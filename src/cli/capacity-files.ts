@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Cluster } from '../plan/cluster.js';
 import type { Sizes, Strategy } from '../plan/schema.js';
 import { environmentAfter } from '../planner/environment.js';
+import { openSources } from '../workloads/reads/sources.js';
 import { workloadFor } from '../workloads/registry.js';
 import { copySequences, QUERY_COPY } from '../workloads/search/queries.js';
 import type { PlanRequest } from '../workloads/workload.js';
@@ -42,8 +43,12 @@ export function inspectCommand(command: string[], cluster: Cluster): Promise<Ins
   return withRequest(cluster, request => planned(command, request));
 }
 
-export function inspectQueries(path: string, { queries: molecule }: ToolFacts, cluster: Cluster): Promise<{ queries: number; queryLetters: number; longestLetters: number }> {
+export function inspectQueries(path: string, { queries: molecule, reads: aligns }: ToolFacts, cluster: Cluster): Promise<{ queries: number; queryLetters: number; longestLetters: number }> {
   return withRequest(cluster, async request => {
+    if (aligns) {
+      const { reads, bases, longestBases } = await openSources({ reads: [{ layout: 'single', names: [path] }] }, request);
+      return { queries: reads || 1, queryLetters: bases || 1, longestLetters: longestBases };
+    }
     const { records, longestLetters } = await copySequences(path, QUERY_COPY, { molecule, expectation: `this tool takes ${molecule} queries` }, request);
     return { queries: records.end.records, queryLetters: records.end.letters, longestLetters };
   });
@@ -53,7 +58,8 @@ export function inspectQueries(path: string, { queries: molecule }: ToolFacts, c
 export function inspectDatabase(db: string, tool: ToolFacts, cluster: Cluster): Promise<Sizes> {
   return withRequest(cluster, async request => {
     const query = join(request.draftFolder, 'stand-in.fa');
-    writeFileSync(query, `>stand-in\n${(tool.queries === 'protein' ? 'MEFILPQW' : 'ACGTTGCA').repeat(8)}\n`);
+    const sequence = (tool.queries === 'protein' ? 'MEFILPQW' : 'ACGTTGCA').repeat(8);
+    writeFileSync(query, tool.reads ? `@stand-in\n${sequence}\n+\n${sequence}\n` : `>stand-in\n${sequence}\n`);
     return (await planned(tool.commandFor(query, db), request)).sizes;
   });
 }

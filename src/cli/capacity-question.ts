@@ -45,7 +45,7 @@ export async function questionFrom(options: CapacityOptions, command: string[]):
   const growthFactors = (options.growth ?? '2,4,8').split(',').map(factor => readFactor('growth', factor)!);
   const whole = command.length > 0;
   if (whole) refuseTogether(options, 'a command after "--"', ['tool', 'query', 'queries', 'query-letters', 'longest-query', 'db', 'db-letters', 'db-size']);
-  const tool = toolFacts(whole ? command : toolWords(options.tool ?? 'blastp'));
+  const tool = await toolFacts(whole ? command : toolWords(options.tool ?? 'blastp'));
 
   const assumptions: string[] = [];
   const cluster = await clusterFrom(options, assumptions);

@@ -11,6 +11,7 @@ export type SizeOptions = Partial<Record<'query' | 'queries' | 'query-letters' |
 const TYPICAL_LETTERS = { protein: 350, nucleotide: 1000 };
 /** nr takes two bytes a letter with its titles. Bases are packed four to a byte. */
 const BYTES_PER_LETTER = { protein: 2, nucleotide: 0.3 };
+const TYPICAL_READ_LETTERS = 150;
 const LONGEST_OVER_MEAN = 10;
 
 export function refuseTogether<T extends object>(options: T, source: string, others: (keyof T & string)[]): void {
@@ -21,7 +22,7 @@ export function refuseTogether<T extends object>(options: T, source: string, oth
 function typedQueries(options: SizeOptions, tool: ToolFacts, assumptions: string[]): { queries: number; queryLetters: number; longestLetters: number } {
   const [count, letters, longest] = (['queries', 'query-letters', 'longest-query'] as const).map(name => readCount(name, options[name]));
   if (!count && !letters) throw new InputError('no queries: give --queries and --query-letters, or a FASTA file with --query, or a command after "--"');
-  const typical = Math.min(TYPICAL_LETTERS[tool.queries], longest ?? Infinity);
+  const typical = Math.min(tool.reads ? TYPICAL_READ_LETTERS : TYPICAL_LETTERS[tool.queries], longest ?? Infinity);
   const queryLetters = letters ?? Math.max(count! * typical, (longest ?? 0) + count! - 1);
   const queries = count ?? Math.ceil(queryLetters / typical);
   if (!count || !letters) assumptions.push(`A query is taken to have ${grouped(queryLetters / queries)} letters on average; give --${count ? 'query-letters' : 'queries'} if it does not.`);
@@ -34,12 +35,13 @@ function typedQueries(options: SizeOptions, tool: ToolFacts, assumptions: string
   return { queries, queryLetters, longestLetters };
 }
 
-function typedDatabase(options: SizeOptions, { subjects }: ToolFacts, assumptions: string[]): Pick<Sizes, 'dbLetters' | 'dbBytes' | 'dbUnits'> {
+function typedDatabase(options: SizeOptions, { subjects, reads }: ToolFacts, assumptions: string[]): Pick<Sizes, 'dbLetters' | 'dbBytes' | 'dbUnits'> {
+  const bytesPerLetter = reads?.indexBytesPerLetter ?? BYTES_PER_LETTER[subjects];
   const [letters, bytes] = [readCount('db-letters', options['db-letters']), readBytes('db-size', options['db-size'])];
   if (!letters && !bytes) throw new InputError('no database: give --db-letters and --db-size, or its name with --db, or a command after "--"');
-  if (!letters || !bytes) assumptions.push(`The database is taken to need ${BYTES_PER_LETTER[subjects]} bytes a letter; give --${letters ? 'db-size' : 'db-letters'} if it does not.`);
-  const dbLetters = letters ?? Math.ceil(bytes! / BYTES_PER_LETTER[subjects]);
-  return { dbLetters, dbBytes: bytes ?? Math.ceil(dbLetters * BYTES_PER_LETTER[subjects]), dbUnits: Math.ceil(dbLetters / TYPICAL_LETTERS[subjects]) };
+  if (!letters || !bytes) assumptions.push(`The database is taken to need ${bytesPerLetter} bytes a letter; give --${letters ? 'db-size' : 'db-letters'} if it does not.`);
+  const dbLetters = letters ?? Math.ceil(bytes! / bytesPerLetter);
+  return { dbLetters, dbBytes: bytes ?? Math.ceil(dbLetters * bytesPerLetter), dbUnits: reads ? 1 : Math.ceil(dbLetters / TYPICAL_LETTERS[subjects]) };
 }
 
 /** The search's sizes, each from its file or from the numbers given. Adds to `assumptions` what it had to guess. */
@@ -54,5 +56,5 @@ export async function sizesFrom(options: SizeOptions, tool: ToolFacts, cluster: 
   const { uncutLetters = 1 } = tool;
   const queryUnits = Math.min(queries, Math.ceil(queryLetters / uncutLetters));
   const longestUnitLetters = Math.min(queryLetters, longestLetters + uncutLetters - 1);
-  return { sizes: { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits }, strategies: [...STRATEGIES] };
+  return { sizes: { queries, queryLetters, queryUnits, longestUnitLetters, dbLetters, dbBytes, dbUnits }, strategies: tool.reads ? ['query'] : [...STRATEGIES] };
 }

@@ -5,8 +5,10 @@ import { BlastCommand } from '../workloads/blast/command.js';
 import { blastCosts } from '../workloads/blast/costs.js';
 import { DiamondCommand } from '../workloads/diamond/command.js';
 import { diamondCosts } from '../workloads/diamond/costs.js';
+import type { Aligner } from '../workloads/reads/aligner.js';
 import { workloadFor } from '../workloads/registry.js';
 import type { ToolCosts } from '../workloads/search/costs.js';
+import { TOOL_NAMES } from './capacity.js';
 
 /** What a capacity report needs to know of a tool, which need not be installed. */
 export interface ToolFacts {
@@ -17,9 +19,32 @@ export interface ToolFacts {
   uncutLetters?: number;
   /** The command that searches these files. */
   commandFor: (query: string, db: string) => string[];
+  /** Present for an aligner, whose queries are reads and whose database is an index that cannot be split. */
+  reads?: { indexBytesPerLetter: number };
 }
 
-export function toolFacts(words: string[]): ToolFacts {
+/** For the aligners that do not take a reference and then the reads. */
+const FILE_OPTIONS: Record<string, (query: string, db: string) => string[]> = {
+  bowtie2: (query, db) => ['-x', db, '-U', query],
+};
+
+async function alignerFacts(words: string[], aligner: Aligner): Promise<ToolFacts> {
+  const { withoutSort } = await import('../workloads/reads/workload.js');
+  const commandFor = (query: string, db: string): string[] => [...words, ...(FILE_OPTIONS[workloadFor(words).name]?.(query, db) ?? [db, query])];
+  let alignment;
+  try {
+    alignment = aligner(withoutSort(words));
+  } catch {
+    // --tool names no files.
+    alignment = aligner(commandFor('reads', 'reference'));
+  }
+  const { costs, recipe } = alignment;
+  return { queries: 'nucleotide', subjects: 'nucleotide', costs: () => costs, commandFor, reads: { indexBytesPerLetter: recipe('/dev/null').bytesPerLetter } };
+}
+
+export async function toolFacts(words: string[]): Promise<ToolFacts> {
+  const aligner = await workloadFor(words).loadAligner?.();
+  if (aligner) return alignerFacts(words, aligner);
   if (workloadFor(words).name === 'diamond') {
     const command = new DiamondCommand([...words.slice(0, 2), '--db', 'unread', ...words.slice(2)]);
     return { queries: command.queries, subjects: 'protein', costs: () => diamondCosts(command), commandFor: (query, db) => [...words, '--query', query, '--db', db] };
@@ -43,9 +68,9 @@ export function toolWords(tool: string): string[] {
   const words = tool.trim().replace(/^diamond[-_](?=blast)/i, 'diamond ').split(/\s+/);
   const name = basename(words[0]!).toLowerCase();
   if (name === 'megablast') return ['blastn', ...words.slice(1)];
-  if (!/^(blast[pnx]|tblast[nx]|diamond)$/.test(name)) {
-    throw new InputError(`--tool: expected blastp, blastn, blastx, tblastn, tblastx, "diamond blastp" or "diamond blastx", got ${JSON.stringify(tool)}`);
+  if (!/^(blast[pnx]|tblast[nx]|diamond|bwa|bowtie2|minimap2)$/.test(name)) {
+    throw new InputError(`--tool: expected ${TOOL_NAMES}, got ${JSON.stringify(tool)}`);
   }
-  const mode = name === 'diamond' && (words[1] ?? '-').startsWith('-') ? ['blastp'] : [];
+  const mode = (words[1] ?? '-').startsWith('-') ? ({ diamond: ['blastp'], bwa: ['mem'] }[name] ?? []) : [];
   return [words[0]!.includes('/') ? words[0]! : name, ...mode, ...words.slice(1)];
 }

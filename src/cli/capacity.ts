@@ -2,6 +2,7 @@ import { defineCommand } from './command.js';
 import { exitingOnSignals } from './follow.js';
 import { deliver, withOutputOptions } from './report-output.js';
 
+export const TOOL_NAMES = 'blastp, blastn, blastx, tblastn, tblastx, "diamond blastp", "diamond blastx", "bwa mem", bowtie2 or minimap2';
 const SEARCH = 'The search, by sizes or by files:';
 const CLUSTER = 'The cluster and the questions:';
 
@@ -14,8 +15,8 @@ export const capacity = defineCommand({
     withOutputOptions(yargs)
       .usage('hpcgen capacity [options]\nhpcgen capacity [options] -- TOOL ARGS...')
       .options({
-        tool: text(SEARCH, 'blastp (the default), blastn, blastx, tblastn, tblastx, "diamond blastp" or "diamond blastx", with any options that change its speed'),
-        queries: text(SEARCH, 'How many queries, such as 3,592'),
+        tool: text(SEARCH, `${TOOL_NAMES}, with any options that change its speed. The default is blastp`),
+        queries: text(SEARCH, 'How many queries or reads, such as 3,592'),
         'query-letters': text(SEARCH, 'Their letters in all, such as 1.2M'),
         'longest-query': text(SEARCH, "The longest one's letters"),
         query: text(SEARCH, 'A file of queries, in place of those three'),

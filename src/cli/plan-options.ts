@@ -15,10 +15,11 @@ const OPTIONS = {
   force: { type: 'boolean', group: WHERE, describe: "Discard an earlier run's results in the run folder" },
   'keep-intermediates': { type: 'boolean', group: WHERE, describe: "Keep each task's own result after success" },
   strategy: { choices: ['auto', ...STRATEGIES], default: 'auto', requiresArg: true, group: SPLIT, describe: 'What to segment' },
-  'query-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the queries into this many' },
+  'query-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the queries or reads into this many' },
   'db-segments': { type: 'number', requiresArg: true, group: SPLIT, describe: 'Cut the database into this many' },
   threads: { type: 'number', requiresArg: true, group: SPLIT, describe: 'Give each task this many threads' },
   identical: { type: 'boolean', group: SPLIT, describe: 'Allow only plans whose output is identical byte for byte' },
+  sort: { type: 'boolean', describe: "Sort an aligner's records by coordinate, and index them" },
   json: { type: 'boolean', describe: 'Print the plan as JSON' },
 } as const;
 
@@ -32,8 +33,8 @@ export function withPlanOptions(yargs: Argv, command: string): Argv<PlanArgument
 }
 
 export function planOptionsFrom(args: ArgumentsCamelCase<PlanArguments>, defaultDir: string): PlanOptions {
-  const { cluster, scheduler, cores, nodeType, force, keepIntermediates, querySegments, dbSegments, threads, identical } = args;
+  const { cluster, scheduler, cores, nodeType, force, keepIntermediates, querySegments, dbSegments, threads, identical, sort } = args;
   const command = ((args['--'] ?? []) as unknown[]).map(String);
   const strategy = STRATEGIES.find(name => name === args.strategy);
-  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, nodeType, force, keepIntermediates, strategy, querySegments, dbSegments, threads, identical };
+  return { command, dir: args.dir ?? defaultDir, cluster, scheduler, cores, nodeType, force, keepIntermediates, strategy, querySegments, dbSegments, threads, identical, sort };
 }

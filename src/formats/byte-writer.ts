@@ -13,7 +13,7 @@ export class ByteWriter {
   /** Bytes that have reached the file. */
   flushedBytes = 0;
 
-  private constructor(path: string) {
+  constructor(path: string) {
     this.#descriptor = openSync(path, 'w');
   }
 
@@ -70,6 +70,11 @@ export class ByteWriter {
     for (let written = 0; written < this.#length; ) written += writeSync(this.#descriptor, this.#buffer, written, this.#length - written);
     this.flushedBytes += this.#length;
     this.#length = 0;
+  }
+
+  close(): void {
+    this.flush();
+    closeSync(this.#descriptor);
   }
 
   #settleText(): void {

@@ -77,12 +77,17 @@ async function* asBuffers(chunks: AsyncIterable<Uint8Array>): Chunks {
   for await (const chunk of chunks) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
 }
 
+export function compressorOf(head: Buffer): string | undefined {
+  const magic = head.toString('hex', 0, 16);
+  return GZIP.test(magic) ? 'gzip' : TOOLS.find(candidate => candidate.magic.test(magic))?.tool;
+}
+
 /** Undoes compression, which is told by content and never by the file's name. */
 export async function decompress(source: Chunks, fileName: string): Promise<{ chunks: Chunks; compressed: boolean }> {
   const [head, chunks] = await peek(source, 16);
   const magic = head.toString('hex', 0, 16);
   if (magic.startsWith('504b0304')) throw new InputError(`${fileName}: a zip archive or an Office document; unpack it, or save it as plain text`);
   if (GZIP.test(magic)) return { chunks: gunzip(BGZF.test(magic) ? requireBgzfEnd(chunks, fileName) : chunks, fileName), compressed: true };
-  const tool = TOOLS.find(candidate => candidate.magic.test(magic))?.tool;
+  const tool = compressorOf(head);
   return { chunks: tool ? asBuffers(throughTool(chunks, tool, fileName)) : chunks, compressed: tool !== undefined };
 }

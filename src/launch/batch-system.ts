@@ -19,8 +19,8 @@ export function jobNames(plan: Plan): string[] {
 }
 
 export interface Dependency {
-  ids: string[];
-  /** Whether those jobs must have ended, in any way, or only have started. */
+  id: string;
+  /** Whether that job must have ended, in any way, or only have started. */
   until: 'ended' | 'started';
 }
 
@@ -30,7 +30,7 @@ export interface Job {
   script: string;
   /** For the scheduler's own logs. No other job has it. */
   folder: string;
-  after: Dependency;
+  after: Dependency[];
   /** Absent for the review, which is a single job and needs only its script. */
   array?: {
     part: StagePart;
@@ -54,3 +54,10 @@ export interface BatchSystem extends Pick<Scheduler, 'scripts' | 'activity' | 'c
   /** The user's jobs of any run, queued or running, counting each index of an array. */
   countQueued: () => Promise<number>;
 }
+
+/** "TYPE:ID:ID,TYPE:ID", as both Slurm and PBS take it. */
+export function dependencyList(after: Dependency[], typeOf: (dependency: Dependency) => string): string {
+  return [...new Set(after.map(typeOf))].map(type => [type, ...after.filter(other => typeOf(other) === type).map(({ id }) => id)].join(':')).join(',');
+}
+
+export const plainType = ({ until }: Pick<Dependency, 'until'>): string => (until === 'ended' ? 'afterany' : 'after');

@@ -1,6 +1,9 @@
 import { setMaxListeners } from 'node:events';
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { RunError } from '../errors.js';
+import { piecePath } from '../plan/pieces.js';
 import type { PendingStage } from '../plan/records.js';
 import type { RunFolder } from '../plan/run-folder.js';
 import type { Stage } from '../plan/schema.js';
@@ -10,6 +13,7 @@ import type { Submission } from './submission.js';
 
 const KILL_AFTER_MS = 5000;
 const CANCEL_POLL_MS = 250;
+const PIECE_POLL_MS = 50;
 
 function signalGroup(leader: number, signal: NodeJS.Signals): void {
   try {
@@ -53,13 +57,27 @@ class TaskQueue {
 
   take(freeCores: number): { stage: Stage; task: number } | undefined {
     for (const { stage, tasks } of this.#stages) {
-      if (stage.cores > freeCores) continue;
-      const unfinished = this.#stages.find(earlier => earlier.stage.name === stage.needs?.stage)?.unfinished;
+      if (this.coresOf(stage) > freeCores) continue;
+      const unfinished = this.#unfinishedOf(stage.needs?.stage);
       if (unfinished?.size && stage.needs?.tasks === 'all') continue;
-      const at = tasks.findIndex(task => !unfinished?.size || !this.run.tasksNeededBy(stage, task).some(needed => unfinished.has(needed)));
+      const isFed = (task: number): boolean => !this.#unfinishedOf(stage.fedBy)?.size || existsSync(piecePath(this.run, stage.fedBy!, task));
+      const at = tasks.findIndex(task => isFed(task) && (!unfinished?.size || !this.run.tasksNeededBy(stage, task).some(needed => unfinished.has(needed))));
       if (at !== -1) return { stage, task: tasks.splice(at, 1)[0]! };
     }
     return undefined;
+  }
+
+  /** A feeder mostly waits, or is soon done, and the tasks that it feeds should not wait for its core. */
+  coresOf({ name, cores }: Stage): number {
+    return this.run.plan.stages.some(({ fedBy }) => fedBy === name) ? 0 : cores;
+  }
+
+  get awaitsPieces(): boolean {
+    return this.#stages.some(({ stage, tasks }) => tasks.length > 0 && this.#unfinishedOf(stage.fedBy)?.size);
+  }
+
+  #unfinishedOf(name: string | undefined): Set<number> | undefined {
+    return this.#stages.find(({ stage }) => stage.name === name)?.unfinished;
   }
 
   finish(stage: Stage, task: number): void {
@@ -85,10 +103,10 @@ export async function runLocally(run: RunFolder, pending: PendingStage[], submis
   let failed = false;
 
   const launch = (stage: Stage, task: number): void => {
-    freeCores -= stage.cores;
+    freeCores -= queue.coresOf(stage);
     const attempt: Promise<void> = runTask(run, stage, task, stop).then(succeeded => {
       running.delete(attempt);
-      freeCores += stage.cores;
+      freeCores += queue.coresOf(stage);
       if (succeeded) queue.finish(stage, task);
       else failed = true;
     });
@@ -100,7 +118,7 @@ export async function runLocally(run: RunFolder, pending: PendingStage[], submis
       control.onProgress?.(queue.progress);
       for (let next; !failed && !stop.aborted && (next = queue.take(freeCores)); ) launch(next.stage, next.task);
       if (running.size === 0) break;
-      await Promise.race(running);
+      await Promise.race([...running, ...(queue.awaitsPieces ? [sleep(PIECE_POLL_MS * Math.ceil(run.plan.querySegments / 20))] : [])]);
     }
     if (stop.aborted) submission.markCancelled();
   } finally {

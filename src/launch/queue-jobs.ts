@@ -33,7 +33,7 @@ async function queueReview(system: BatchSystem, run: RunFolder, submission: Subm
   if (submission.cancelled || !folder) return;
   mkdirSync(folder);
   writeFileSync(`${folder}.sh`, system.reviewScript(run.plan), { mode: 0o777 });
-  const after: Dependency = { ids: submission.state.jobs.map(({ id }) => id), until: 'ended' };
+  const after = submission.state.jobs.map(({ id }): Dependency => ({ id, until: 'ended' }));
   submission.addReview(await system.submit({ run, name: jobName(run.plan, SUBMITTER), script: `${folder}.sh`, folder, after }, signal));
 }
 
@@ -55,6 +55,10 @@ class Queuing {
     for (const [at, packing] of packings.entries()) if (packing.jobs > 0) await this.#queueArrays(work[at]!, packing);
   }
 
+  #after(stage: string | undefined, until: Dependency['until']): Dependency[] {
+    return (this.#ids.get(stage ?? '') ?? []).map(id => ({ id, until }));
+  }
+
   #workOf(part: StagePart, tasks: number[]): Work[] {
     if (tasks.length === 0) return [];
     return [{ part, tasks, demand: demandOf(part, tasks.length, this.system.requestOf(part), boostOf(this.submission.setbacks, part.stage)) }];
@@ -71,7 +75,7 @@ class Queuing {
 
   async #queueArrays({ part, tasks, demand }: Work, { jobs, lanes, tasks: held }: Packing): Promise<void> {
     const { run, submission, system } = this;
-    const { name, needs } = part.stage;
+    const { name, needs, fedBy } = part.stage;
     const own = system.requestOf(part);
     const ids: string[] = [];
     for (const array of cutIntoArrays(deal(tasks.slice(0, held), jobs, run.plan.dbSegments > 1), arraySizeOf(part), jobsAtOnce(demand, lanes))) {
@@ -83,7 +87,7 @@ class Queuing {
       const mostTasks = array.jobs[0]!.length;
       const resources = jobRequest(part, own, boostOf(submission.setbacks, part.stage), lanes, mostTasks);
       // "After success" would wait for ever after a failure. Each task checks the records that it needs instead.
-      const after: Dependency = { ids: array.follows === undefined ? (this.#ids.get(needs?.stage ?? '') ?? []) : [ids[array.follows]!], until: 'ended' };
+      const after: Dependency[] = array.follows === undefined ? [...this.#after(needs?.stage, 'ended'), ...this.#after(fedBy, 'started')] : [{ id: ids[array.follows]!, until: 'ended' }];
       const shape = { part, list, size: array.jobs.length, atOnce: array.atOnce, resources: isDeepStrictEqual(resources, own) ? undefined : resources };
       const id = await system.submit({ run, name: jobName(run.plan, name), script: run.file(part.script), folder, after, array: shape }, this.signal);
       ids.push(id);

@@ -20,10 +20,9 @@ function expandablePath(path: string): string {
   return parts.map((part, index) => (index % 2 === 1 ? `"\${${part.replace(/[{}]/g, '')}:-}"` : part && quote(part))).join('');
 }
 
-function requirementsOf(plan: Plan, { needs, tasks }: Stage): string {
-  if (!needs) return '';
-  const last = plan.stages.find(stage => stage.name === needs.stage)!.tasks - 1;
-  return `require_tasks ${needs.stage} ${needs.tasks === 'all' ? '0 1' : `"$task" ${tasks}`} ${last}`;
+function requirementsOf(plan: Plan, { needs, fedBy, tasks }: Stage): string {
+  const last = (plan.stages.find(stage => stage.name === needs?.stage)?.tasks ?? 0) - 1;
+  return [needs && `require_tasks ${needs.stage} ${needs.tasks === 'all' ? '0 1' : `"$task" ${tasks}`} ${last}`, fedBy && `await_piece ${fedBy}`].filter(Boolean).join('\n');
 }
 
 /** The part of a stage's script that is the same on every scheduler. */

@@ -22,13 +22,15 @@ function removeIfEmpty(folder: string): void {
 }
 
 function removeResults(run: RunFolder, { name, tasks, outputs }: Stage): void {
-  for (const shard of upTo(shardOf(tasks - 1) + 1)) {
+  const pieces = run.plan.stages.find(({ fedBy }) => fedBy === name)?.tasks ?? 0;
+  for (const shard of upTo(shardOf(Math.max(tasks, pieces) - 1) + 1)) {
     const folder = run.file('work', name, String(shard));
     for (const entry of listFolder(folder)) {
       // TASK.OUTPUT, or that with the ".HOST-PID" of a task that was killed while moving it in.
       const rest = entry.replace(/^\d+\./, '');
       const own = rest !== entry && outputs.some(output => rest === output || (rest.startsWith(`${output}.`) && /-\d+$/.test(rest)));
-      if (own) rmSync(join(folder, entry), { force: true });
+      const piece = pieces > 0 && /^\d+\.(pulse|piece(-\w{6})?)$/.test(entry);
+      if (own || piece) rmSync(join(folder, entry), { force: true, recursive: piece });
     }
     removeIfEmpty(folder);
   }

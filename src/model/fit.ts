@@ -1,7 +1,7 @@
 import { sum } from '../numbers.js';
 import { type Calibration, calibrationSchema } from '../plan/calibration.js';
 import { SPREAD_LETTERS } from './stragglers.js';
-import { amountsIn, LINEAR_CONSTANTS, type TaskCosts, taskSeconds, type TaskSize, WORK_CONSTANTS } from './task-time.js';
+import { amountsIn, LINEAR_CONSTANTS, NO_BATCHES, type TaskCosts, taskSeconds, type TaskSize, WORK_CONSTANTS } from './task-time.js';
 
 export interface Observation extends TaskSize {
   seconds: number;
@@ -51,7 +51,9 @@ function fitLinear(observations: Observation[], prior: TaskCosts, whole: SearchS
   const errors = observations.map(task => taskSeconds(task, prior) / task.seconds - 1);
   // Unless some tasks ranked their hits and some did not, ranking cannot be told from aligning.
   const showsRanking = new Set(observations.map(({ ranked }) => ranked)).size > 1;
-  const terms = LINEAR_CONSTANTS.filter(name => showsRanking || name !== 'rankSecondsPerLetter').map(name => {
+  // An aligner's time does not grow with reads times reference, and one reference cannot show that.
+  const absent: string[] = [...(showsRanking ? [] : ['rankSecondsPerLetter']), ...(prior.batchLetters === NO_BATCHES ? ['secondsPerPair', 'tracebackSecondsPerLetter'] : [])];
+  const terms = LINEAR_CONSTANTS.filter(name => !absent.includes(name)).map(name => {
     const column = observations.map(task => amountsIn(task, prior)[name] / task.seconds);
     const inWhole = wholeTasks.map(task => amountsIn(task, prior)[name] / (taskSeconds(task, prior) || 1));
     const stiffness = PRIOR_WEIGHT * Math.max(...column, ...inWhole) ** 2;

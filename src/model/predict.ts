@@ -25,10 +25,17 @@ export interface Prediction extends Pick<Placement, 'privateBytes' | 'residentBy
   stagingSeconds?: number;
 }
 
-function communicationSeconds({ costs }: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation): number {
+function communicationSeconds({ costs, queryLetters }: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation): number {
   const mergeWaves = dbSegments > 1 ? Math.ceil(querySegments / cluster.cores) : 0;
-  const joining = costs.dispatchSeconds + JOIN_SECONDS + JOIN_SECONDS_PER_SEGMENT * querySegments;
+  const joining = costs.dispatchSeconds + JOIN_SECONDS + JOIN_SECONDS_PER_SEGMENT * querySegments + (costs.joinSecondsPerLetter ?? 0) * queryLetters;
   return mergeWaves * (costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments) + joining;
+}
+
+/** The first wave waits for its chunks. If cutting is slower than aligning, the last wave waits for all of them. */
+function feedingSeconds({ costs, queryLetters }: Problem, searchSeconds: number, waves: number): number {
+  if (!costs.feedSecondsPerLetter) return 0;
+  const whole = costs.feedSecondsPerLetter * queryLetters;
+  return JOIN_SECONDS + Math.max(whole / waves, whole - searchSeconds * (1 - 1 / waves));
 }
 
 /** T = T_search + T_io + T_comm, for q query segments times d database segments. docs/model.md derives each term. */
@@ -36,7 +43,10 @@ export function predict(problem: Problem, cluster: Cluster, split: Segmentation,
   const placement = place(problem, cluster, split, largestQueryLetters);
   const { fits, slots, privateBytes, residentBytes, cacheBytes } = placement;
   const { seconds: search, parts: searchParts, taskSeconds } = searchTime(problem, split, slots, largestQueryLetters);
-  const { inPlaceSeconds, stagedSeconds, paging } = ioTime(problem, cluster, split, placement);
+  const waves = Math.ceil((split.querySegments * split.dbSegments) / slots);
+  const { paging, ...reading } = ioTime(problem, cluster, split, placement);
+  const feeding = feedingSeconds(problem, search, waves);
+  const [inPlaceSeconds, stagedSeconds] = [reading.inPlaceSeconds + feeding, reading.stagedSeconds + feeding];
   const communication = communicationSeconds(problem, cluster, split);
   const mode = problem.staging ?? cluster.storage.staging ?? 'auto';
   const pays = inPlaceSeconds - stagedSeconds > STAGING_GAIN * (search + inPlaceSeconds + communication);
@@ -44,7 +54,6 @@ export function predict(problem: Problem, cluster: Cluster, split: Segmentation,
   const io = staged ? stagedSeconds : inPlaceSeconds;
   const stagingSeconds = stagedSeconds < inPlaceSeconds ? stagedSeconds : undefined;
   const seconds = { search, io, communication, total: search + io + communication };
-  const waves = Math.ceil((split.querySegments * split.dbSegments) / slots);
   return { seconds, searchParts, taskSeconds, slots: fits ? slots : 0, waves, privateBytes, residentBytes, cacheBytes, paging, staged, inPlaceSeconds, stagingSeconds };
 }
 

@@ -20,6 +20,11 @@ export interface Costs extends Calibration {
   /** Whether tasks map the database and read it again for each query, so that it must stay in memory. */
   mapsDatabase: boolean;
   ignoresThreads?: boolean;
+  /** For reads: to cut one base into its chunk, which one task does while the others align, and to join its record into the output. */
+  feedSecondsPerLetter?: number;
+  joinSecondsPerLetter?: number;
+  /** To pad a chunk, for each read that comes before it. */
+  secondsPerEarlierQuery?: number;
 }
 
 /** A search, by its sizes alone. */

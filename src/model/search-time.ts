@@ -53,7 +53,10 @@ export function turnsOf({ dbLetters, costs }: Problem, { dbSegments, threads }: 
 export function searchTime(problem: Problem, split: Segmentation, slots: number, largestQueryLetters: number): SearchTime {
   const { costs } = problem;
   const { querySegments, dbSegments, threads } = split;
-  const turnOf = turnsOf(problem, split);
+  const bareTurnOf = turnsOf(problem, split);
+  // In one wave, the last chunk's padding sets the time. Over many, the average does, which is half of that.
+  const padding = (costs.secondsPerEarlierQuery ?? 0) * problem.queries * (1 - 1 / querySegments) * (0.5 + 0.5 * Math.min(1, slots / querySegments));
+  const turnOf = padding === 0 ? bareTurnOf : (letters: number): number => bareTurnOf(letters) + padding;
   const fixed = costs.dispatchSeconds + costs.startSeconds + (dbSegments > 1 ? costs.segmentStartSeconds : 0);
 
   const batches = intendedSegments(problem, split).map(({ count, letters }): Batch => {

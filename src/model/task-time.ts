@@ -11,6 +11,9 @@ export interface TaskSize {
   threads: number;
 }
 
+/** As `batchLetters`: the tool loads an index once, and looks each query up in it. */
+export const NO_BATCHES = 1e15;
+
 /** The constants that a faster core makes smaller. */
 export const WORK_CONSTANTS = ['secondsPerPair', 'secondsPerQueryLetter', 'secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter'] as const;
 /** The constants in which a task's time is linear. */

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import * as z from 'zod';
 import { errorCode } from '../errors.js';
+import { isWholePiece, piecePath } from './pieces.js';
 import { type RunFolder, shardOf } from './run-folder.js';
 import type { Stage } from './schema.js';
 
@@ -83,10 +84,13 @@ export function pendingTasks(run: RunFolder): PendingStage[] {
   for (let task = 0; task < run.lastStage.tasks; task++) wanted.get(run.lastStage.name)!.add(task);
 
   const pending: PendingStage[] = [];
+  const lackingPieces = new Set<string>();
   for (const stage of run.plan.stages.toReversed()) {
-    const tasks = [...wanted.get(stage.name)!].filter(task => !isIntact(run, stage, task)).sort((a, b) => a - b);
+    const tasks = lackingPieces.has(stage.name) ? [0] : [...wanted.get(stage.name)!].filter(task => !isIntact(run, stage, task)).sort((a, b) => a - b);
     if (tasks.length === 0) continue;
     pending.unshift({ stage, tasks });
+    const { fedBy } = stage;
+    if (fedBy && tasks.some(task => !isWholePiece(piecePath(run, fedBy, task)))) lackingPieces.add(fedBy);
     if (!stage.needs) continue;
     for (const task of stage.needs.tasks === 'all' ? tasks.slice(0, 1) : tasks) {
       for (const needed of run.tasksNeededBy(stage, task)) wanted.get(stage.needs.stage)!.add(needed);

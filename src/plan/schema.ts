@@ -3,7 +3,7 @@ import { calibrationSchema } from './calibration.js';
 import { clusterSchema } from './cluster.js';
 import { fingerprintSchema } from './fingerprint.js';
 
-/** From 2, a stage's script can run several tasks for one index. */
+/** From 2, a stage's script can run several tasks for one index, and a stage can be fed by another. */
 export const PLAN_FORMAT_VERSION = 2;
 
 export const STRATEGIES = ['query', 'database', 'hybrid'] as const;
@@ -81,6 +81,8 @@ const stageSchema = z.object({
   products: z.array(z.string()).optional(),
   /** The earlier stage that a task waits for: all of it, or every task whose number is congruent to its own, modulo `tasks`. */
   needs: z.object({ stage: z.string(), tasks: z.enum(['all', 'congruent']) }).optional(),
+  /** An earlier stage of one task, which need only have started. Each task waits for its own piece from it: see pieces.ts. */
+  fedBy: z.string().optional(),
   cores: z.number().int().positive(),
   memoryBytes: z.number(),
   walltimeSeconds: z.number(),

@@ -28,11 +28,14 @@ export interface PlanOptions extends SplitOptions {
   force?: boolean;
   /** Keeps the tasks' own results after success. */
   keepIntermediates?: boolean;
+  /** Sorts an aligner's records by coordinate, and indexes them. */
+  sort?: boolean;
 }
 
 /** How a calibration's plan differs from the user's own. */
 export interface Trial {
   sample?: Sample;
+  sampleLetters?: number;
   firstStages?: Stage[];
 }
 
@@ -43,7 +46,7 @@ function refuseBadCounts({ cores, querySegments, dbSegments, threads }: PlanOpti
 }
 
 /** Inspects the inputs, chooses the split, and writes the run folder. Nothing is submitted. */
-export async function planRun(options: PlanOptions, { sample, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
+export async function planRun(options: PlanOptions, { sample, sampleLetters, firstStages = [] }: Trial = {}): Promise<{ run: RunFolder; resumed: boolean }> {
   const { command, strategy, querySegments, dbSegments, threads, identical } = options;
   const entry = workloadFor(command);
   refuseBadCounts(options);
@@ -51,7 +54,7 @@ export async function planRun(options: PlanOptions, { sample, firstStages = [] }
   const workload = await entry.load();
   let cluster = await clusterFor(options, notes);
   if (workload.versionArguments) cluster = await withOneVersion(cluster, [command[0]!, ...workload.versionArguments], notes);
-  if (sample) cluster = onReferenceType(cluster);
+  if (sample || sampleLetters) cluster = onReferenceType(cluster);
   refuseTooManyThreads(cluster, threads);
   const workingDirectory = process.cwd();
   const environment = await environmentAfter(cluster.setup, workingDirectory, notes);
@@ -62,7 +65,7 @@ export async function planRun(options: PlanOptions, { sample, firstStages = [] }
   try {
     const { runFolder, folder: draftFolder } = draft;
     const split = { strategy, querySegments, dbSegments, threads, identical };
-    const work = await workload.plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sample });
+    const work = await workload.plan({ command, split, cluster, workingDirectory, environment, runFolder, draftFolder, sample, sampleLetters });
     const plan: Plan = {
       formatVersion: PLAN_FORMAT_VERSION,
       hpcgenVersion,

@@ -8,6 +8,7 @@ import { RunFolder } from '../plan/run-folder.js';
 import { type PlanOptions, planRun } from '../planner/plan-run.js';
 import { DirectRun } from '../runs/direct-run.js';
 import type { Planned, Run, RunControl } from '../runs/run.js';
+import { withSort } from '../workloads/registry.js';
 import { POINTER } from './layout.js';
 import type { RemoteProfile } from './remote-profile.js';
 
@@ -20,7 +21,8 @@ export async function remoteProfileOf({ cluster, scheduler }: Pick<PlanOptions, 
 }
 
 /** The caller closes the run. */
-export async function planAnywhere(options: PlanOptions): Promise<Planned> {
+export async function planAnywhere({ sort, ...given }: PlanOptions): Promise<Planned> {
+  const options = sort ? { ...given, command: withSort(given.command) } : given;
   const profile = await remoteProfileOf(options);
   if (profile) return (await import('./plan-remotely.js')).planRemotely(options, profile);
   if (existsSync(join(options.dir, POINTER))) throw new InputError(`${options.dir}: belongs to a run over SSH; choose another --dir`);

@@ -7,6 +7,7 @@ import { type Fingerprint, refuseChangedInputs } from '../plan/fingerprint.js';
 import { isIntact } from '../plan/records.js';
 import type { Plan } from '../plan/schema.js';
 import { stripe } from '../plan/striping.js';
+import { syncFile } from '../plan/whole-file.js';
 import type { Folders } from './files.js';
 import type { TaskContext } from './workload.js';
 
@@ -55,17 +56,31 @@ export function neededOutputs({ run, stage, task }: TaskContext, name: string): 
   });
 }
 
-/**
- * Writes the run's output in the staging folder, then renames it into place, so that it appears whole or not at all.
- * Other files written there go along, before the output itself. `write` returns notes for the user.
- */
-export function publishOutput({ run, scratch, staging }: TaskContext, write: (output: ByteWriter) => string[]): void {
+function moveIntoPlace({ run, scratch, staging }: TaskContext, notes: string[]): void {
   const { path } = run.plan.output;
   const name = basename(path);
-  stripe('wide', staging);
-  const notes = ByteWriter.to(join(staging, name), write, true);
   writeFileSync(join(scratch, 'notes'), notes.map(note => `${note}\n`).join(''));
   refuseChangedInputs(run.plan.inputs.filter(input => !input.copied));
   for (const other of readdirSync(staging)) if (other !== name) renameSync(join(staging, other), join(dirname(path), other));
   renameSync(join(staging, name), path);
+}
+
+function draftOfOutput({ run, staging }: TaskContext): string {
+  stripe('wide', staging);
+  return join(staging, basename(run.plan.output.path));
+}
+
+/**
+ * Writes the run's output in the staging folder, then renames it into place, so that it appears whole or not at all.
+ * Other files written there go along, before the output itself. `write` returns notes for the user.
+ */
+export function publishOutput(context: TaskContext, write: (output: ByteWriter) => string[]): void {
+  moveIntoPlace(context, ByteWriter.to(draftOfOutput(context), write, true));
+}
+
+/** The same for an output that `make` has another program write, at the path that it is given. */
+export async function publishFiles(context: TaskContext, make: (path: string) => Promise<string[]>): Promise<void> {
+  const notes = await make(draftOfOutput(context));
+  for (const name of readdirSync(context.staging)) syncFile(join(context.staging, name));
+  moveIntoPlace(context, notes);
 }

@@ -29,6 +29,8 @@ export interface PlanRequest {
   /** Where to write the run's files for now. They move to `runFolder` once the whole plan stands. */
   draftFolder: string;
   sample?: Sample;
+  /** Calibration aligns only the first so many bases of the reads. */
+  sampleLetters?: number;
 }
 
 export type WorkloadPlan = Omit<Plan, 'formatVersion' | 'hpcgenVersion' | 'id' | 'createdAt' | 'command' | 'workingDirectory' | 'runFolder' | 'cluster' | 'workload' | 'keepIntermediates'>;

@@ -1,4 +1,4 @@
-import type { Dependency } from '../batch-system.js';
+import { type Dependency, plainType } from '../batch-system.js';
 
 /** Where PBS Pro and OpenPBS differ from Torque. */
 export interface Dialect {
@@ -13,15 +13,13 @@ export interface Dialect {
   qsubOptions: string[];
 }
 
-const afterJob = (until: Dependency['until']): string => (until === 'ended' ? 'afterany' : 'after');
-
 export const PBS: Dialect = {
   // "0-0" is illegal, but a step past the end leaves one index.
   array: size => ['-J', size === 1 ? '0-1:2' : `0-${size - 1}`],
   indexVariable: 'PBS_ARRAY_INDEX',
   logSuffix: '-^array_index^',
   cores: 'select',
-  dependencyType: afterJob,
+  dependencyType: until => plainType({ until }),
   // Otherwise qsub hands the job to a copy of itself that stays in the background.
   qsubOptions: ['-f'],
 };
@@ -31,6 +29,6 @@ export const TORQUE: Dialect = {
   indexVariable: 'PBS_ARRAYID',
   logSuffix: '',
   cores: 'nodes',
-  dependencyType: (until, onArray) => (!onArray ? afterJob(until) : until === 'ended' ? 'afteranyarray' : 'afterstartarray'),
+  dependencyType: (until, onArray) => (!onArray ? plainType({ until }) : until === 'ended' ? 'afteranyarray' : 'afterstartarray'),
   qsubOptions: [],
 };

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, RunError } from '../../errors.js';
 import { quote } from '../../plan/shell.js';
-import type { Dependency, Job } from '../batch-system.js';
+import { dependencyList, type Job } from '../batch-system.js';
 import { pbs } from './commands.js';
 import type { Dialect } from './dialects.js';
 import { resourceList } from './requests.js';
@@ -20,12 +20,6 @@ function copyOfScript(dialect: Dialect, { script, folder, array }: Job): string 
   return readFileSync(script, 'utf8').replace(/^(?:[ \t]*(?:#.*)?\n)*/, header => header + opening);
 }
 
-function dependencyOptions(dialect: Dialect, { ids, until }: Dependency): string[] {
-  const typeOf = (id: string): string => dialect.dependencyType(until, id.includes('[]'));
-  const lists = [...new Set(ids.map(typeOf))].map(type => [type, ...ids.filter(id => typeOf(id) === type)].join(':'));
-  return lists.length > 0 ? ['-W', `depend=${lists.join(',')}`] : [];
-}
-
 function qsubOptions(dialect: Dialect, { name, folder, after, array }: Job): string[] {
   const [option, range] = dialect.array(array?.size ?? 1);
   return [
@@ -35,7 +29,7 @@ function qsubOptions(dialect: Dialect, { name, folder, after, array }: Job): str
     '-o', isPlainPath(folder) ? join(folder, `${LOG}${array ? dialect.logSuffix : ''}`) : '/dev/null',
     ...(array ? [option, `${range}${array.size > array.atOnce ? `%${array.atOnce}` : ''}`] : []),
     ...(array?.resources ? resourceList(dialect, array.part.plan.cluster.directives, array.resources).flatMap(resource => ['-l', resource]) : []),
-    ...dependencyOptions(dialect, after),
+    ...(after.length > 0 ? ['-W', `depend=${dependencyList(after, ({ id, until }) => dialect.dependencyType(until, id.includes('[]')))}`] : []),
   ];
 }
 

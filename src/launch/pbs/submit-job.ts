@@ -1,5 +1,5 @@
 import { RunError } from '../../errors.js';
-import { type Job, jobNames } from '../batch-system.js';
+import { type Dependency, type Job, jobNames } from '../batch-system.js';
 import { patiently } from '../patience.js';
 import type { Dialect } from './dialects.js';
 import { qsub } from './qsub.js';
@@ -34,14 +34,15 @@ function submitOnce(dialect: Dialect, job: Job, before: QueuedJob[], signal?: Ab
  */
 export async function submitJob(dialect: Dialect, job: Job, signal?: AbortSignal): Promise<string> {
   const look = (): Promise<QueuedJob[]> => patiently(() => queueOf(job), signal);
-  for (let queue = await look(), ids = job.after.ids; ; ) {
-    ids = ids.filter(id => find(queue, id));
-    const outcome = await submitOnce(dialect, { ...job, after: { ...job.after, ids } }, queue, signal).catch((error: unknown) => {
+  for (let queue = await look(), { after } = job; ; ) {
+    const isAwaited = ({ id, until }: Dependency): boolean => find(queue, id) !== undefined && (until === 'ended' || !STARTED.test(find(queue, id)!.state));
+    after = after.filter(isAwaited);
+    const outcome = await submitOnce(dialect, { ...job, after }, queue, signal).catch((error: unknown) => {
       if (error instanceof RunError && BAD_DEPENDENCY.test(error.message)) return error;
       throw error;
     });
-    if (ids.length > 0) queue = await look();
-    const sound = ids.every(id => find(queue, id));
+    if (after.length > 0) queue = await look();
+    const sound = after.every(isAwaited);
     if (outcome instanceof RunError) {
       if (sound) throw outcome;
       continue;

@@ -11,6 +11,7 @@ const QUEUED = { dispatchSeconds: 1 };
 export type ToolCosts = Omit<Costs, 'secondsPerPair' | 'calibrated' | keyof typeof UNCALIBRATED | keyof typeof LOCAL> & {
   /** Seconds for a pair of letters, as a multiple of blastp's. */
   pairCostRatio: number;
+  leastSpread?: number;
 };
 
 /** A tool's costs on a cluster. The profile's c_s and t_c are blastp's, and other searches scale with them until they are calibrated. */

@@ -31,7 +31,14 @@ export interface SearchStages {
   mergeBody?: string;
 }
 
-function searchResources(problem: Problem, { choice, parts }: Decision, whole: Prediction, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'expectedSeconds' | 'nodeTypes'> {
+function predictionFor(problem: Problem, { choice, largestQueryLetters }: Decision, cluster: Cluster): Prediction {
+  return predict({ ...problem, staging: choice.staged ? 'always' : 'never' }, cluster, choice, largestQueryLetters);
+}
+
+/** What the tasks that the model has sized ask for. */
+export function computeResources(problem: Problem, decision: Decision, cluster: Cluster): Pick<Stage, 'cores' | 'memoryBytes' | 'walltimeSeconds' | 'expectedSeconds' | 'nodeTypes'> {
+  const { choice, parts } = decision;
+  const whole = predictionFor(problem, decision, cluster);
   const sharedBytes = problem.costs.mapsDatabase ? problem.dbBytes / choice.dbSegments : 0;
   const on = (nodes: Cluster, { taskSeconds, privateBytes }: Prediction, ioSeconds: number): ReturnType<typeof resourcesFor> =>
     resourcesFor({ seconds: taskSeconds + ioSeconds, dependable: isDependable(problem), privateBytes, sharedBytes, cores: choice.threads }, nodes);
@@ -47,9 +54,9 @@ function searchResources(problem: Problem, { choice, parts }: Decision, whole: P
 
 /** The stages of any search: format, search, merge each query segment's hits, join the query segments. */
 export function searchStages({ problem, decision, output, format, searchBody, mergeBody }: SearchStages, { cluster }: PlanRequest): Stage[] {
-  const { choice, largestQueryLetters } = decision;
+  const { choice } = decision;
   const { querySegments, dbSegments, threads } = choice;
-  const prediction = predict({ ...problem, staging: choice.staged ? 'always' : 'never' }, cluster, choice, largestQueryLetters);
+  const prediction = predictionFor(problem, decision, cluster);
   const searchSeconds = prediction.taskSeconds * threads * dbSegments;
   const sweep = choice.staged ? `${SWEEP_COPIES}\n\n` : '';
   const search: Stage = {
@@ -60,7 +67,7 @@ export function searchStages({ problem, decision, output, format, searchBody, me
     body: `${HUGE_PAGES}\n${searchBody}`,
     outputs: ['hits'],
     needs: format && { stage: format.name, tasks: 'all' },
-    ...searchResources(problem, decision, prediction, cluster),
+    ...computeResources(problem, decision, cluster),
   };
   const merge: Stage | undefined = mergeBody === undefined ? undefined : {
     name: 'merge',

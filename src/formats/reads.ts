@@ -1,0 +1,201 @@
+import { InputError } from '../errors.js';
+import { grouped } from '../words.js';
+import type { ByteWriter } from './byte-writer.js';
+import type { Chunks } from './chunks.js';
+import { viewOf } from './copy-bytes.js';
+import { recycle } from './file-chunks.js';
+
+const [LF, SPACE, PLUS, GREATER, AT] = [10, 32, 43, 62, 64];
+const MOST_RECORD_BYTES = 2 ** 30;
+
+/**
+ * Steps through FASTQ or FASTA, wrapped or not, whose lines end in line feeds: `while (cursor.next() || await cursor.more())`.
+ * The current record is buffer[start, end), and stays there until the next step.
+ */
+export class ReadCursor {
+  buffer: Buffer = Buffer.alloc(0);
+  start = 0;
+  end = 0;
+  titleEnd = 0;
+  /** The line feed after the last base. */
+  sequenceEnd = 0;
+  /** 0 in FASTA. */
+  qualityStart = 0;
+  bases = 0;
+  /** The current record's number and first line, from 1. */
+  count = 0;
+  line = 0;
+  /** For a live stream: a FASTA record is taken to end where the bytes so far do. */
+  lull = false;
+  #view = viewOf(this.buffer);
+  #memory: Buffer = this.buffer;
+  #nextLine = 1;
+  #ended = false;
+  #marker = 0;
+  readonly #chunks: AsyncIterator<Buffer>;
+
+  constructor(
+    chunks: Chunks,
+    readonly fileName: string,
+  ) {
+    this.#chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** False if no whole record is at hand. */
+  next(): boolean {
+    const { buffer } = this;
+    while (buffer[this.end] === LF) [this.end, this.#nextLine] = [this.end + 1, this.#nextLine + 1];
+    const start = this.end;
+    if (start === buffer.length) return false;
+    this.#marker ||= buffer[start] === GREATER ? GREATER : AT;
+    const titleEnd = buffer.indexOf(LF, start);
+    if (buffer[start] !== this.#marker) return this.#skipBlank(titleEnd);
+    const lines = titleEnd === -1 ? 0 : this.#marker === AT ? this.#fastq(titleEnd) : this.#fasta(titleEnd);
+    if (lines === 0) return false;
+    this.start = start;
+    this.titleEnd = titleEnd;
+    this.count++;
+    this.line = this.#nextLine;
+    this.#nextLine += lines;
+    return true;
+  }
+
+  /** Reads on to the next record. False at the end of the file. */
+  async more(): Promise<boolean> {
+    while (!this.#ended) {
+      await this.fill();
+      if (this.next()) return true;
+    }
+    if (this.end < this.buffer.length) throw this.#fault('is cut short; copy or download the file again');
+    return false;
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  /** Adds the next bytes. A long record's are doubled each time, so that it is not scanned over and over. */
+  async fill(): Promise<void> {
+    const added: Buffer[] = [];
+    let length = 0;
+    do {
+      const next = await this.#chunks.next();
+      if (next.done) this.#ended = true;
+      else length += added[added.push(next.value) - 1]!.length;
+    } while (!this.#ended && length < this.buffer.length - this.end - 2 ** 20);
+
+    const kept = this.buffer.subarray(this.end);
+    if (kept.length > MOST_RECORD_BYTES) throw this.#fault('is longer than 1 GB, the most that hpcgen takes');
+    if (this.#memory.length <= kept.length + length) this.#memory = Buffer.allocUnsafeSlow(Math.ceil(1.25 * (kept.length + length)) + 1);
+    let filled = kept.copy(this.#memory);
+    for (const chunk of added) filled += chunk.copy(this.#memory, filled);
+    added.forEach(recycle);
+    if (this.#ended && filled > 0 && this.#memory[filled - 1] !== LF) this.#memory[filled++] = LF;
+    this.buffer = this.#memory.subarray(0, filled);
+    this.#view = viewOf(this.buffer);
+    this.end = 0;
+  }
+
+  async close(): Promise<void> {
+    await this.#chunks.return?.();
+  }
+
+  get nameEnd(): number {
+    let at = this.start + 1;
+    while (this.buffer[at]! > SPACE) at++;
+    return at;
+  }
+
+  /** These four are Latin-1. */
+  get name(): string {
+    return this.buffer.toString('latin1', this.start + 1, this.nameEnd);
+  }
+
+  get title(): string {
+    return this.buffer.toString('latin1', this.start + 1, this.titleEnd);
+  }
+
+  get sequence(): string {
+    return this.#unwrapped(this.titleEnd + 1, this.sequenceEnd);
+  }
+
+  get quality(): string | undefined {
+    return this.qualityStart === 0 ? undefined : this.#unwrapped(this.qualityStart, this.end - 1);
+  }
+
+  /** For messages. */
+  get place(): string {
+    return `${this.fileName}:${this.line}: record ${grouped(this.count)} ("${this.name.slice(0, 100)}")`;
+  }
+
+  /** As it is, except that FASTQ is unwrapped, which some aligners need. */
+  copyTo(writer: ByteWriter): void {
+    if (this.qualityStart === 0 || this.#nextLine - this.line === 4) writer.view(this.#view, this.start, this.end);
+    else writer.text(`@${this.title}\n${this.sequence}\n+\n${this.quality}\n`);
+  }
+
+  #unwrapped(start: number, end: number): string {
+    const text = this.buffer.toString('latin1', start, end);
+    return text.length === this.bases ? text : text.replaceAll('\n', '');
+  }
+
+  /** These two return the record's lines, or 0 if it is not all there. */
+  #fastq(titleEnd: number): number {
+    const { buffer } = this;
+    let [at, lines, bases] = [titleEnd, 2, 0];
+    while (buffer[at + 1] !== PLUS) {
+      if (buffer[at + 1] === AT) throw this.#fault('has no "+" line; a line is missing, or the file is damaged');
+      const end = buffer.indexOf(LF, at + 1);
+      if (end === -1) return 0;
+      bases += end - at - 1;
+      at = end;
+      lines++;
+    }
+    const sequenceEnd = at;
+    const qualityStart = (at = buffer.indexOf(LF, at + 1)) + 1;
+    if (at === -1) return 0;
+    const sequenceLines = lines - 2;
+    let qualities = 0;
+    do {
+      const end = buffer.indexOf(LF, at + 1);
+      if (end === -1) return 0;
+      qualities += end - at - 1;
+      at = end;
+      lines++;
+    } while (qualities < bases && sequenceLines > 1);
+    if (qualities !== bases) throw this.#fault(`has ${grouped(bases)} bases but ${grouped(qualities)} qualities; it is cut short or damaged`);
+    this.sequenceEnd = sequenceEnd;
+    this.qualityStart = qualityStart;
+    this.bases = bases;
+    this.end = at + 1;
+    return lines;
+  }
+
+  #fasta(titleEnd: number): number {
+    const { buffer } = this;
+    let [at, lines] = [titleEnd, 1];
+    for (; at + 1 < buffer.length && buffer[at + 1] !== GREATER; lines++) if ((at = buffer.indexOf(LF, at + 1)) === -1) return 0;
+    if (at + 1 === buffer.length && !this.#ended && !(this.lull && lines > 1)) return 0;
+    this.sequenceEnd = at;
+    this.qualityStart = 0;
+    this.bases = at - titleEnd - (lines - 1);
+    this.end = at + 1;
+    return lines;
+  }
+
+  /** Lines of spaces, and the mark with which DOS ends a file. */
+  #skipBlank(lineEnd: number): boolean {
+    if (this.buffer.subarray(this.end, lineEnd === -1 ? undefined : lineEnd).every(byte => byte === SPACE || byte === 9 || byte === 26)) {
+      if (lineEnd === -1) return false;
+      this.end = lineEnd;
+      return this.next();
+    }
+    if (this.count === 0) throw new InputError(`${this.fileName}:${this.#nextLine}: not FASTQ or FASTA, whose first line begins with "@" or ">"`);
+    throw new InputError(`${this.fileName}:${this.#nextLine}: record ${grouped(this.count + 1)} does not begin with "${String.fromCharCode(this.#marker)}"; a line is missing, or the file is damaged`);
+  }
+
+  #fault(what: string): InputError {
+    const name = /^\S*/.exec(this.buffer.toString('latin1', this.end + 1, this.end + 101))![0];
+    return new InputError(`${this.fileName}:${this.#nextLine}: record ${grouped(this.count + 1)} ("${name}") ${what}`);
+  }
+}

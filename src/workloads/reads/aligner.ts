@@ -1,0 +1,104 @@
+// What hpcgen needs to know of an aligner. Another aligner is one file in aligners/, and a line in the registry.
+import type { Layout } from '../../formats/mates.js';
+import { NO_BATCHES } from '../../model/task-time.js';
+import type { Word } from '../files.js';
+import type { ToolCosts } from '../search/costs.js';
+import type { Program } from './programs.js';
+
+export interface ReadFiles {
+  layout: Layout;
+  /** As typed: two for `paired`, and otherwise one. "-" is standard input. */
+  names: string[];
+}
+
+/** Where an index is. */
+export interface Index {
+  folder: string;
+  /** Its files and folders there. */
+  names: string[];
+  /** What the aligner is given, relative to `folder`. */
+  prefix: string;
+  letters: number;
+  bytes: number;
+}
+
+/** Spells a program as bash, behind the profile's commandPrefix. */
+export type Call = (program: string) => string;
+
+export interface IndexRecipe {
+  /** Names it in the cache, so it must differ wherever the index would. */
+  kind: string;
+  /** Each part is a task: bash that fills the empty folder $part from the file $fasta. */
+  parts: Record<string, (call: Call, threads: number) => string>;
+  /** Relative to the folder that holds the parts. */
+  prefix: string;
+  threaded?: boolean;
+  secondsPerLetter: number;
+  memoryBytesPerLetter: number;
+  bytesPerLetter: number;
+  /** Throws if a reference of this size cannot be taken. */
+  checkSize?: (letters: number) => void;
+}
+
+/** One run of the aligner. */
+export interface Invocation {
+  call: Call;
+  /** A word of bash. */
+  index: string;
+  layout: Layout;
+  threads: number;
+}
+
+/** One command of an aligner, understood. */
+export interface Alignment {
+  /** The program that aligns, unless hpcgen itself does. */
+  program?: Program;
+  /** For a command of hpcgen's own: what its tasks need to know, and the files that they leave beside the records. */
+  builtIn?: { settings: (index: Index) => unknown; outputs: string[] };
+  /** A FASTA file, or an index. */
+  reference: string;
+  reads: ReadFiles[];
+  output?: string;
+  format: 'sam' | 'paf';
+  /** The command, with its files marked. */
+  words: Word[];
+  costs: ToolCosts;
+  /** The index that the aligner itself would find for `path`. */
+  findIndex: (path: string, environment: NodeJS.ProcessEnv) => Index | undefined;
+  recipe: (fasta: string) => IndexRecipe;
+  /** Bash that turns the reads on standard input, with mates in turn, into records on standard output in the same order. */
+  align: (invocation: Invocation) => string;
+  /** Whether it pairs reads by their position alone. */
+  looseNames?: boolean;
+  /** If results depend on a read's place in the input: the bases in a batch, and whether chunks must be whole batches. */
+  batch?: { letters: number; whole: boolean; paddingSecondsPerRead: number };
+  /** Files that each task leaves in $scratch, and the paths at which they are joined. */
+  sideFiles?: { name: string; path: string }[];
+  /** Why the reads must stay in one chunk. */
+  unsplittable?: string;
+  /** Why the records cannot go through samtools. */
+  headless?: string;
+}
+
+/** Reads a command. It needs neither the program nor its files. */
+export type Aligner = (command: string[]) => Alignment;
+
+type OwnCosts = Pick<ToolCosts, 'tool' | 'secondsPerQueryLetter' | 'secondsPerDbLetter' | 'privateBytes'> & Partial<ToolCosts>;
+
+/** A task pays for each base that it aligns, and once for loading the index. */
+export function readCosts(own: OwnCosts): ToolCosts {
+  return {
+    pairCostRatio: 0,
+    tracebackSecondsPerLetter: 0,
+    rankSecondsPerLetter: 0,
+    segmentStartSeconds: 0,
+    batchLetters: NO_BATCHES,
+    startSeconds: 0.15,
+    serialFraction: 0.02,
+    leastSpread: 0.02,
+    mapsDatabase: false,
+    feedSecondsPerLetter: 1.2e-8,
+    joinSecondsPerLetter: 1.5e-9,
+    ...own,
+  };
+}

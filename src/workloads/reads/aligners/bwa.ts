@@ -1,0 +1,60 @@
+import { InputError } from '../../../errors.js';
+import { commandLine } from '../../../plan/shell.js';
+import type { Word } from '../../files.js';
+import { type Aligner, type Index, readCosts } from '../aligner.js';
+import { Arguments, wordsOf } from '../arguments.js';
+import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
+import { BWA } from '../programs.js';
+
+const SYNTAX = { name: 'bwa mem', valuedLetters: 'kcvsrtRABOEUwLdTQDmINofWxGhyKXHFz' };
+/** Without -K, a batch has this many bases for each thread. */
+const LETTERS_PER_THREAD = 1e7;
+const ENDINGS = ['.bwt', '.sa', '.ann', '.amb', '.pac'];
+
+function findIndex(path: string): Index | undefined {
+  const prefix = isFile(`${path}.64.bwt`) ? `${path}.64` : path;
+  return indexOfFiles(prefix, ENDINGS, () => parseInt(bytesAt(`${prefix}.ann`, 0, 32).toString()), ['.alt']);
+}
+
+export const bwa: Aligner = ([executable = '', mode = '', ...words]) => {
+  if (mode !== 'mem') throw new InputError(`hpcgen splits "bwa mem", not "${`bwa ${mode}`.trim()}"; run that as it is`);
+  const given = new Arguments(words, SYNTAX);
+  const [reference, ...names] = given.operands;
+  if (reference === undefined || names.length < 1 || names.length > 2) return given.refuse('expected a reference and one or two files of reads');
+  if (given.has('-p') && names.length > 1) given.refuse('-p would make bwa ignore the second file of reads; leave one of them out');
+  const layout = given.has('-p') ? 'mixed' : names.length === 2 ? 'paired' : 'single';
+  // bwa reads "10M" as 10, which is more likely a mistake than a wish.
+  const letters = given.wholeNumber('-K', 0, 2 ** 31 - 1) || LETTERS_PER_THREAD * (given.wholeNumber('-t') || 1);
+  const marked = given.options.flatMap(({ flag, value }): Word[] => {
+    if (flag === '-o' || flag === '-f') return [flag, { output: value! }];
+    return flag === '-H' && !value!.startsWith('@') ? [flag, { input: value! }] : wordsOf({ flag, value });
+  });
+  const kept = given.without('-t', '-K', '-o', '-f', '-p');
+
+  return {
+    program: { ...BWA, executable },
+    reference,
+    reads: [{ layout, names }],
+    output: given.value('-o', '-f'),
+    format: 'sam',
+    words: [executable, mode, ...marked, reference, ...names.map(input => ({ input }))],
+    costs: readCosts({
+      tool: ['bwa mem', ...given.values('-x').slice(-1)].join(' '),
+      secondsPerQueryLetter: 6e-7,
+      secondsPerDbLetter: 2e-9,
+      privateBytes: (queryLetters, dbLetters) => 2 ** 29 + 1.8 * dbLetters + 30 * Math.min(queryLetters, letters),
+    }),
+    findIndex,
+    recipe: fasta => ({
+      kind: isFile(`${fasta}.alt`) ? 'bwa-alt' : 'bwa',
+      parts: { bwa: call => `measured ${call(executable)} index -p "$part/index" "$fasta"${isFile(`${fasta}.alt`) ? '\ncp "$fasta.alt" "$part/index.alt"' : ''}` },
+      prefix: 'bwa/index',
+      secondsPerLetter: 9e-7,
+      memoryBytesPerLetter: 5.5,
+      bytesPerLetter: 1.75,
+    }),
+    align: ({ call, index, layout: piped, threads }) => `${call(executable)} mem ${commandLine([...kept, '-K', String(letters), '-t', String(threads), ...(piped === 'single' ? [] : ['-p'])])} ${index} -`,
+    // Each batch of pairs gets its own estimate of the insert size, unless -I gives one.
+    batch: { letters, whole: layout === 'mixed' || (layout === 'paired' && !given.has('-I')), paddingSecondsPerRead: 1.5e-6 },
+  };
+};

@@ -1,0 +1,55 @@
+import { renameSync, rmSync } from 'node:fs';
+import { RunError } from '../../errors.js';
+import { ByteWriter } from '../../formats/byte-writer.js';
+import { linesOf } from '../../formats/line-reader.js';
+import { temporaryNameFor } from '../../plan/whole-file.js';
+import { counted } from '../../words.js';
+import { neededOutputs, publishFiles } from '../output.js';
+import type { TaskContext } from '../workload.js';
+import { type Place, readPlace } from './places.js';
+import { combine } from './samtools.js';
+import type { Settings } from './settings.js';
+
+function headerBytes(path: string): number {
+  let bytes = 0;
+  for (const line of linesOf(path)) {
+    if (!/^@[A-Za-z]{2}\t/.test(line)) break;
+    bytes += line.length;
+  }
+  return bytes;
+}
+
+/** Two attempts at splitting, run at once, could cut differently. */
+export function checkedPlaces(context: TaskContext): Place[] {
+  const places = neededOutputs(context, 'place').map(readPlace);
+  const gap = places.findIndex((place, chunk) => place?.start !== (places[chunk - 1]?.end ?? 0));
+  if (gap !== -1) throw new RunError(`chunk ${gap} does not begin where the one before it ends; plan the run again with --force`);
+  return places as Place[];
+}
+
+export function joinSideFiles(context: TaskContext, { sideFiles }: Settings): void {
+  for (const { name, path } of sideFiles) {
+    const temporary = temporaryNameFor(path);
+    try {
+      ByteWriter.to(temporary, writer => neededOutputs(context, name).forEach(part => writer.file(part)), true);
+      renameSync(temporary, path);
+    } finally {
+      rmSync(temporary, { force: true });
+    }
+  }
+}
+
+export async function joinRecords(context: TaskContext, { writing, format }: Settings, target: string, paths = neededOutputs(context, 'hits')): Promise<void> {
+  const { run, stage, scratch } = context;
+  if (writing.container !== 'text' || writing.sort) return combine(run.plan.cluster, paths, target, writing, { scratch, threads: stage.cores });
+  ByteWriter.to(target, writer => paths.forEach((path, chunk) => writer.file(path, chunk > 0 && format === 'sam' ? headerBytes(path) : 0)));
+}
+
+export function joinTask(context: TaskContext, settings: Settings): Promise<void> {
+  const { end, lone } = checkedPlaces(context).at(-1)!;
+  return publishFiles(context, async target => {
+    await joinRecords(context, settings, target);
+    joinSideFiles(context, settings);
+    return lone > 0 && lone < end ? [`${counted(lone, 'read has', 'reads have')} no mate next to them in the file, and were aligned singly.`] : [];
+  });
+}

@@ -1,0 +1,121 @@
+// Finds a reference's index, or plans the stage that builds it into the cache.
+import { existsSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import * as z from 'zod';
+import { InputError } from '../../errors.js';
+import { compressorOf } from '../../formats/decompress.js';
+import { sampleText } from '../../formats/sample-text.js';
+import { resourcesFor } from '../../model/resources.js';
+import { type Fingerprint, fingerprint } from '../../plan/fingerprint.js';
+import type { Stage } from '../../plan/schema.js';
+import { quote } from '../../plan/shell.js';
+import { indented } from '../../words.js';
+import { openCacheEntry } from '../search/cache.js';
+import { toolCall } from '../tool.js';
+import type { PlanRequest } from '../workload.js';
+import type { Alignment, Index } from './aligner.js';
+import { bytesAt, isFile } from './index-files.js';
+
+const FASTA_ENDINGS = ['', '.fa', '.fasta', '.fna', '.fa.gz', '.fasta.gz', '.fna.gz'];
+const LEAST_THREADED_LETTERS = 1e8;
+const MOST_THREADS = 8;
+
+export interface Reference {
+  index: Index;
+  /** For CRAM, if there is a FASTA file. */
+  cramReference?: string;
+  /** Builds what the cache lacks, and takes about so long. */
+  stage?: Stage;
+  seconds: number;
+  inputs: Fingerprint[];
+  notes: string[];
+}
+
+const isFasta = (path: string): boolean => isFile(path) && /^(\s|\xef\xbb\xbf)*>|^\x1f\x8b/.test(bytesAt(path, 0, 64).toString('latin1'));
+
+export async function estimateLetters(path: string, name: string): Promise<number> {
+  const { chunks, share } = await sampleText(path, name);
+  let text = '';
+  for await (const chunk of chunks) text += chunk.toString('latin1');
+  const letters = text.replace(/>.*|\s+/g, '').length;
+  if (!/^\s*>/.test(text) || letters === 0) throw new InputError(`${name}: not a FASTA file with sequences in it`);
+  return Math.round(letters / share);
+}
+
+/** samtools needs a plain file with a .fai beside it, and nothing may be written beside the user's. */
+function cramSteps(fasta: string, request: PlanRequest): string {
+  const copy = compressorOf(bytesAt(fasta, 0, 16)) ? 'gzip -dc "$fasta" >"$part/reference.fa"' : 'ln -s "$fasta" "$part/reference.fa"';
+  return `${copy}\nmeasured ${toolCall('samtools', request)} faidx "$part/reference.fa"`;
+}
+
+function indexBody(fasta: string, parts: { folder: string; steps: string }[], preamble: string): string {
+  const cases = parts.map(({ folder, steps }, task) => `${task})\n${indented(`product=${quote(folder)}\nbuild() {\n${indented(steps)}\n}\n;;`)}`);
+  return `${preamble}
+fasta=${quote(fasta)}
+case $task in
+${indented(cases.join('\n'))}
+esac
+# Another run may have built it already.
+if [[ ! -d $product ]]; then
+  stage_beside "\${product%/*}"
+  part=$staging/\${product##*/}
+  mkdir "$part"
+  build
+  mv "$part" "\${product%/*}/" || [[ -d $product ]]
+fi`;
+}
+
+/** `preamble` is bash that checks the programs' versions. */
+export async function openReference(alignment: Alignment, wantsCram: boolean, preamble: string, request: PlanRequest): Promise<Reference> {
+  const { reference: name } = alignment;
+  const path = resolve(request.workingDirectory, name);
+  const found = alignment.findIndex(path, request.environment);
+  const fasta = FASTA_ENDINGS.map(ending => path + ending).find(isFasta);
+  if (!found && !fasta) throw new InputError(`${name}: ${existsSync(path) ? 'neither an index nor a FASTA file, plain or in gzip' : 'no index or FASTA file of this name'}`);
+
+  const inputs = found ? found.names.map(file => join(found.folder, file)).filter(isFile).map(file => fingerprint(file)) : [];
+  const notes: string[] = [];
+  const wanted: { folder: string; steps: string }[] = [];
+  let [index, cramReference, seconds, cores, privateBytes] = [found, undefined as string | undefined, 0, 1, 2 ** 29];
+  const entryFor = async (kind: string): Promise<{ folder: string; letters: number }> => {
+    const { folder, content } = await openCacheEntry(fasta!, kind, z.number(), request, () => estimateLetters(fasta!, name));
+    return { folder, letters: content };
+  };
+  if (!index) {
+    const recipe = alignment.recipe(fasta!);
+    const { folder, letters } = await entryFor(recipe.kind);
+    recipe.checkSize?.(letters);
+    const names = Object.keys(recipe.parts);
+    index = { folder, names, prefix: recipe.prefix, letters, bytes: recipe.bytesPerLetter * letters };
+    const missing = names.filter(part => !existsSync(join(folder, part)));
+    if (missing.length > 0) {
+      if (recipe.threaded && letters > LEAST_THREADED_LETTERS) cores = Math.min(MOST_THREADS, request.cluster.coresPerNode, request.cluster.cores);
+      seconds = (recipe.secondsPerLetter * letters) / Math.sqrt(cores);
+      privateBytes += recipe.memoryBytesPerLetter * letters;
+    }
+    wanted.push(...missing.map(part => ({ folder: join(folder, part), steps: recipe.parts[part]!(program => toolCall(program, request), cores) })));
+    notes.push(missing.length > 0 ? `${name} will be indexed once, and kept in ${folder}.` : `${name} is already indexed, in ${folder}.`);
+  } else if (fasta && inputs[0] && statSync(fasta).mtimeMs > 1000 * (inputs[0].modifiedSeconds + 2)) {
+    notes.push(`${fasta} is newer than its index. Like the aligner, hpcgen uses the index.`);
+  }
+  if (wantsCram && fasta) {
+    const folder = join((await entryFor('cram')).folder, 'fasta');
+    cramReference = join(folder, 'reference.fa');
+    if (!existsSync(folder)) wanted.push({ folder, steps: cramSteps(fasta, request) });
+  } else if (wantsCram) {
+    notes.push(`No FASTA file lies beside ${name}, so the CRAM file will store every base itself.`);
+  }
+  if (fasta && (!found || wantsCram)) inputs.push(fingerprint(fasta));
+
+  const stage: Stage | undefined = wanted.length === 0 ? undefined : {
+    name: 'index',
+    description: 'each builds one part of what is kept of the reference for later runs.',
+    role: 'prepare',
+    tasks: wanted.length,
+    body: indexBody(fasta!, wanted, preamble),
+    outputs: [],
+    products: wanted.map(({ folder }) => folder),
+    ...resourcesFor({ seconds: seconds + 1e-8 * index.letters, privateBytes, cores }, request.cluster),
+  };
+  return { index, cramReference, stage, seconds, inputs, notes };
+}

@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import { LAYOUTS } from '../../formats/mates.js';
+
+export const CONTAINERS = ['text', 'bam', 'cram'] as const;
+
+/** How records are written. `text` is the aligner's own SAM or PAF. */
+export const writingSchema = z.object({
+  container: z.enum(CONTAINERS),
+  sort: z.boolean(),
+  /** For CRAM: the FASTA file, with its .fai. Without one, CRAM stores every base. */
+  cramReference: z.string().optional(),
+});
+export type Writing = z.infer<typeof writingSchema>;
+
+export const settingsSchema = z.object({
+  sources: z.array(z.object({ layout: z.enum(LAYOUTS), files: z.array(z.object({ path: z.string(), name: z.string() })), bases: z.number() })),
+  looseNames: z.boolean(),
+  /** Present if chunks are whole batches. */
+  batchLetters: z.number().optional(),
+  /** The bases at which each chunk is meant to end, by the plan's estimate of them all. */
+  chunkEnds: z.array(z.number()),
+  /** A calibration's last chunk ends there too, and leaves the rest unread. */
+  sampled: z.boolean(),
+  format: z.enum(['sam', 'paf']),
+  writing: writingSchema,
+  sideFiles: z.array(z.object({ name: z.string(), path: z.string() })),
+  /** A built-in aligner's. */
+  own: z.unknown().optional(),
+});
+export type Settings = z.infer<typeof settingsSchema>;
+export type Source = Settings['sources'][number];
+
+/** The file of a piece that holds a source's reads. */
+export const pieceFileOf = ({ layout }: Pick<Source, 'layout'>): string => (layout === 'single' ? 'single' : 'mates');
