@@ -23,14 +23,9 @@ export interface ToolFacts {
   reads?: { indexBytesPerLetter: number };
 }
 
-/** For the aligners that do not take a reference and then the reads. */
-const FILE_OPTIONS: Record<string, (query: string, db: string) => string[]> = {
-  bowtie2: (query, db) => ['-x', db, '-U', query],
-};
-
 async function alignerFacts(words: string[], aligner: Aligner): Promise<ToolFacts> {
   const { withoutSort } = await import('../workloads/reads/workload.js');
-  const commandFor = (query: string, db: string): string[] => [...words, ...(FILE_OPTIONS[workloadFor(words).name]?.(query, db) ?? [db, query])];
+  const commandFor = (query: string, db: string): string[] => [...words, ...workloadFor(words).fileWords!(db, [query])];
   let alignment;
   try {
     alignment = aligner(withoutSort(words));
@@ -45,6 +40,7 @@ async function alignerFacts(words: string[], aligner: Aligner): Promise<ToolFact
 export async function toolFacts(words: string[]): Promise<ToolFacts> {
   const aligner = await workloadFor(words).loadAligner?.();
   if (aligner) return alignerFacts(words, aligner);
+  if (workloadFor(words).loadUsage) throw new InputError(`capacity does not cover ${words[0]}; "hpcgen plan" predicts it for a profile, and submits nothing`);
   if (workloadFor(words).name === 'diamond') {
     const command = new DiamondCommand([...words.slice(0, 2), '--db', 'unread', ...words.slice(2)]);
     return { queries: command.queries, subjects: 'protein', costs: () => diamondCosts(command), commandFor: (query, db) => [...words, '--query', query, '--db', db] };

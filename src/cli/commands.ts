@@ -1,6 +1,8 @@
 import yargs from 'yargs';
 import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
+import { builtIns } from '../workloads/registry.js';
+import { showBuiltIn } from './built-ins.js';
 import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
 import { capacity } from './capacity.js';
@@ -15,6 +17,7 @@ import { status } from './status.js';
 import { submit } from './submit.js';
 
 export async function dispatch(args: string[]): Promise<number> {
+  if (await showBuiltIn(args)) return 0;
   let exitStatus = 0;
   const parser = yargs(args)
     .scriptName('hpcgen')
@@ -39,6 +42,7 @@ export async function dispatch(args: string[]): Promise<number> {
   add(doctor);
 
   await parser
+    .epilogue(`After "--", plan and run take BLAST, DIAMOND, bwa mem, bowtie2 or minimap2 with their own options,\nor one of ${builtIns().map(({ name }) => name).join(', ')}, for which "hpcgen NAME --help" lists the options.`)
     .demandCommand(1, 'name a command')
     .recommendCommands()
     .strict()

@@ -1,6 +1,6 @@
 import type { Plan } from '../plan/schema.js';
 import { counted, describeSeconds, grouped } from '../words.js';
-import { tableLines } from './table.js';
+import { tableLines } from '../table.js';
 
 /** The comparison of node types, and what each chosen one searches. Nothing for a profile that lists none. */
 export function describeNodeTypes({ nodeTypes, nodeTypeCandidates }: Plan): string[] {

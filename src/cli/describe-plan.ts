@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import type { Plan } from '../plan/schema.js';
 import { counted, describeSeconds, grouped } from '../words.js';
 import { describeNodeTypes } from './describe-node-types.js';
-import { tableLines } from './table.js';
+import { tableLines } from '../table.js';
 
 /** A path as the user would type it. */
 export function shortPath(path: string): string {

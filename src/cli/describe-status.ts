@@ -3,7 +3,7 @@ import type { RunFolder } from '../plan/run-folder.js';
 import { quote } from '../plan/shell.js';
 import { counted, describeSeconds, grouped, indented } from '../words.js';
 import { shortPath } from './describe-plan.js';
-import { tableLines } from './table.js';
+import { tableLines } from '../table.js';
 
 const FAILURES_SHOWN = 3;
 

@@ -6,7 +6,7 @@ import { printable } from '../site/printable.js';
 import { counted, describeSeconds } from '../words.js';
 import { defineCommand } from './command.js';
 import { withProgress } from './follow.js';
-import { tableLines } from './table.js';
+import { tableLines } from '../table.js';
 
 const JSON_FORMAT_VERSION = 1;
 /** A longer timer would overflow. */

@@ -1,7 +1,7 @@
 import type { Report, Section, Table } from '../report/description.js';
 import { printable } from '../report/quantities.js';
 import { indented } from '../words.js';
-import { tableLines } from './table.js';
+import { tableLines } from '../table.js';
 
 const bullets = (items: string[]): string[] => items.map(item => `- ${printable(item)}`);
 

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import type { FilesOf } from './files.js';
 import type { Aligner } from './reads/aligner.js';
+import type { Usage } from './reads/own-command.js';
 import type { Workload } from './workload.js';
 
 interface Entry {
@@ -12,15 +13,31 @@ interface Entry {
   load: () => Promise<Workload>;
   loadFiles: () => Promise<FilesOf>;
   loadAligner?: () => Promise<Aligner>;
+  /** How an aligner's command names a reference, and one file of reads or two of mates. */
+  fileWords?: (reference: string, reads: string[]) => string[];
+  /** Of a tool that is built in. */
+  loadUsage?: () => Promise<Usage>;
 }
 
-function alignerEntry(name: string, loadAligner: () => Promise<Aligner>, versionArguments?: string[]): Entry {
+function alignerEntry(name: string, loadAligner: () => Promise<Aligner>, { versionArguments, ...more }: Partial<Entry> & { versionArguments?: string[] } = {}): Entry {
   return {
     name,
     programs: [name],
     load: async () => (await import('./reads/workload.js')).readsWorkload(await loadAligner(), versionArguments),
     loadFiles: async () => (await import('./reads/files.js')).readsFiles(await loadAligner()),
     loadAligner,
+    fileWords: (reference, reads) => [reference, ...reads],
+    ...more,
+  };
+}
+
+function illuminaEntry(name: string, usage: 'DEMUX' | 'PIPELINE'): Entry {
+  return {
+    name,
+    programs: [name],
+    load: async () => (await import('./illumina/workload.js')).illumina,
+    loadFiles: async () => (await import('./illumina/files.js')).illuminaFiles,
+    loadUsage: async () => (await import('./illumina/usage.js'))[usage],
   };
 }
 
@@ -38,8 +55,13 @@ const WORKLOADS: Entry[] = [
     loadFiles: async () => (await import('./diamond/files.js')).diamondFiles,
   },
   alignerEntry('bwa', async () => (await import('./reads/aligners/bwa.js')).bwa),
-  alignerEntry('bowtie2', async () => (await import('./reads/aligners/bowtie2.js')).bowtie2, ['--version']),
-  alignerEntry('minimap2', async () => (await import('./reads/aligners/minimap2.js')).minimap2, ['--version']),
+  alignerEntry('bowtie2', async () => (await import('./reads/aligners/bowtie2.js')).bowtie2, {
+    versionArguments: ['--version'],
+    fileWords: (reference, [first, second]) => ['-x', reference, ...(second ? ['-1', first!, '-2', second] : ['-U', first!])],
+  }),
+  alignerEntry('minimap2', async () => (await import('./reads/aligners/minimap2.js')).minimap2, { versionArguments: ['--version'] }),
+  illuminaEntry('demux', 'DEMUX'),
+  illuminaEntry('pipeline', 'PIPELINE'),
 ];
 
 export function workloadFor([tool = '']: string[]): Entry {
@@ -60,3 +82,5 @@ export function withSort(command: string[]): string[] {
   if (!workloadFor(command).loadAligner) throw new InputError(`--sort is for aligners, and ${basename(command[0]!)} is none`);
   return [...command, '--sort'];
 }
+
+export const builtIns = (): Entry[] => WORKLOADS.filter(({ loadUsage }) => loadUsage);

@@ -47,6 +47,8 @@ export interface Invocation {
   index: string;
   layout: Layout;
   threads: number;
+  /** A word of bash that replaces `batch.letters`. */
+  batchLetters?: string;
 }
 
 /** One command of an aligner, understood. */

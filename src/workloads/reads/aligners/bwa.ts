@@ -53,7 +53,8 @@ export const bwa: Aligner = ([executable = '', mode = '', ...words]) => {
       memoryBytesPerLetter: 5.5,
       bytesPerLetter: 1.75,
     }),
-    align: ({ call, index, layout: piped, threads }) => `${call(executable)} mem ${commandLine([...kept, '-K', String(letters), '-t', String(threads), ...(piped === 'single' ? [] : ['-p'])])} ${index} -`,
+    align: ({ call, index, layout: piped, threads, batchLetters }) =>
+      `${call(executable)} mem ${commandLine([...kept, '-t', String(threads), ...(piped === 'single' ? [] : ['-p'])])} -K ${batchLetters ?? letters} ${index} -`,
     // Each batch of pairs gets its own estimate of the insert size, unless -I gives one.
     batch: { letters, whole: layout === 'mixed' || (layout === 'paired' && !given.has('-I')), paddingSecondsPerRead: 1.5e-6 },
   };

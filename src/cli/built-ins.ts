@@ -1,0 +1,15 @@
+import { InputError } from '../errors.js';
+import { builtIns } from '../workloads/registry.js';
+
+/** Prints a built-in tool's help, for "hpcgen NAME --help" or "hpcgen run -- NAME --help". Returns whether it did. */
+export async function showBuiltIn(args: string[]): Promise<boolean> {
+  const [name, ...words] = args.slice(args.indexOf('--') + 1);
+  const entry = builtIns().find(builtIn => builtIn.name === name);
+  if (!entry) return false;
+  if (!words.some(word => word === '--help' || word === '-h')) {
+    if (args.includes('--')) return false;
+    throw new InputError(`${name} is planned and run like any other tool: "hpcgen run -- ${name} …". "hpcgen ${name} --help" lists its options`);
+  }
+  console.log((await import('../workloads/reads/own-command.js')).helpText(await entry.loadUsage!()));
+  return true;
+}

@@ -1,0 +1,52 @@
+import type { Lane, OutputRead } from './conversion.js';
+
+const N = 78;
+const NO_CALL_QUALITY = 35;
+
+/** Finds adapters, without gaps, in FASTQ text that lies in a buffer. */
+export class AdapterTrimmer {
+  /** Of the last read: the bases that were cut or masked. */
+  trimmed = 0;
+  readonly #adapters: { bases: Buffer; masks: boolean; mostMismatches: number }[];
+
+  constructor(
+    { adapters }: OutputRead,
+    private readonly rules: Lane['trimming'],
+  ) {
+    this.#adapters = adapters.map(({ bases, masks }) => ({ bases: Buffer.from(bases), masks, mostMismatches: Math.floor((1 - rules.stringency) * bases.length + 1e-9) }));
+  }
+
+  /** Masks in place, and returns the length to keep. A read that would get too short is padded with N, and a still shorter one is all N. */
+  trim(text: Buffer, bases: number, qualities: number, length: number): number {
+    const { leastLength, maskedBelow } = this.rules;
+    let [start, masks] = [length, false];
+    for (const adapter of this.#adapters) {
+      const found = this.#find(text, bases, length, start, adapter.bases, adapter.mostMismatches);
+      if (found < start) [start, masks] = [found, adapter.masks];
+    }
+    this.trimmed = length - start;
+    if (start === length) return length;
+    const kept = masks ? length : Math.min(length, Math.max(start, leastLength));
+    for (let at = start < Math.min(maskedBelow, leastLength) ? 0 : start; at < kept; at++) {
+      text[bases + at] = N;
+      text[qualities + at] = NO_CALL_QUALITY;
+    }
+    return kept;
+  }
+
+  /** The first place before `limit` where enough of the called bases match. */
+  #find(text: Buffer, bases: number, length: number, limit: number, adapter: Buffer, mostMismatches: number): number {
+    const { stringency, leastOverlap } = this.rules;
+    for (let start = 0; start < limit; start++) {
+      const overlap = Math.min(adapter.length, length - start);
+      let [matches, mismatches] = [0, 0];
+      for (let at = 0; at < overlap && mismatches <= mostMismatches; at++) {
+        const base = text[bases + start + at];
+        if (base === adapter[at]) matches++;
+        else if (base !== N) mismatches++;
+      }
+      if (mismatches <= mostMismatches && matches >= Math.max(leastOverlap, overlap / 2) && matches >= stringency * (matches + mismatches) - 1e-9) return start;
+    }
+    return limit;
+  }
+}

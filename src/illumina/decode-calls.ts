@@ -1,0 +1,71 @@
+// The inner loops of conversion: one cluster's calls, a stride apart, become text.
+
+const LETTERS = [65, 67, 71, 84];
+export const N = 78;
+const PHRED_OFFSET = 33;
+const NO_CALL_QUALITY = 2;
+export const letterOf = (call: number): number => (call === 0 ? N : LETTERS[call & 3]!);
+
+/** Four letters, by the eight bits of four bases. */
+const FOUR_LETTERS = Int32Array.from({ length: 256 }, (_, bases) => [0, 1, 2, 3].reduce((word, at) => word | (LETTERS[(bases >> (2 * at)) & 3]! << (8 * at)), 0));
+/** Multiplying by these gathers the low two bits of four bytes, or the bytes' sum, in the top byte. */
+const GATHER_BASES = 0x01041040;
+const ADD_BYTES = 0x01010101;
+
+/** The sum of the qualities is in the low bits of a tally, and the count of those of 30 or more above them. */
+export const Q30_SHIFT = 18;
+
+/** Writes `length` bases and as many qualities, four at a time, and returns their tally. */
+export function decodeRead(calls: Uint8Array, from: number, stride: number, length: number, text: DataView, bases: number, qualities: number): number {
+  let tally = 0;
+  for (let at = 0; at < length; ) {
+    if (at + 4 <= length) {
+      const word = calls[from]! | (calls[from + stride]! << 8) | (calls[from + 2 * stride]! << 16) | (calls[from + 3 * stride]! << 24);
+      // Unless one of the four bytes is 0.
+      if (((word - ADD_BYTES) & ~word & 0x80808080) === 0) {
+        const scores = (word >>> 2) & 0x3f3f3f3f;
+        text.setInt32(bases + at, FOUR_LETTERS[Math.imul(word & 0x03030303, GATHER_BASES) >>> 24]!, true);
+        text.setInt32(qualities + at, scores + 0x21212121, true);
+        // 30 + 34 is the first sum to reach bit 6.
+        tally += (Math.imul(scores, ADD_BYTES) >>> 24) + ((Math.imul(((scores + 0x22222222) >>> 6) & ADD_BYTES, ADD_BYTES) >>> 24) << Q30_SHIFT);
+        from += 4 * stride;
+        at += 4;
+        continue;
+      }
+    }
+    const call = calls[from]!;
+    const score = call === 0 ? NO_CALL_QUALITY : call >> 2;
+    text.setUint8(bases + at, letterOf(call));
+    text.setUint8(qualities + at, score + PHRED_OFFSET);
+    tally += score + (score >= 30 ? 1 << Q30_SHIFT : 0);
+    from += stride;
+    at++;
+  }
+  return tally;
+}
+
+export function tallyOf(text: Buffer, qualities: number, length: number): number {
+  let tally = 0;
+  for (let at = qualities; at < qualities + length; at++) tally += text[at]! - PHRED_OFFSET + (text[at]! >= 30 + PHRED_OFFSET ? 1 << Q30_SHIFT : 0);
+  return tally;
+}
+
+/** Writes an index's letters, and returns it as a number in base 5. */
+export function decodeIndex(calls: Uint8Array, from: number, stride: number, length: number, text: Buffer, start: number): number {
+  let code = 0;
+  for (let at = 0; at < length; at++, from += stride) {
+    const call = calls[from]!;
+    text[start + at] = letterOf(call);
+    code = 5 * code + (call === 0 ? 4 : call & 3);
+  }
+  return code;
+}
+
+/** Returns where the digits end. */
+export function writeInteger(text: Buffer, start: number, value: number): number {
+  if (value < 0) return start + text.write(String(value), start, 'latin1');
+  let end = start + 1;
+  for (let rest = value; rest >= 10; rest = (rest / 10) | 0) end++;
+  for (let at = end - 1, rest = value; at >= start; at--, rest = (rest / 10) | 0) text[at] = 48 + (rest % 10);
+  return end;
+}

@@ -1,0 +1,85 @@
+import { split } from 'shlex';
+import type { LaneOptions } from '../../illumina/plan-lane.js';
+import type { Word } from '../files.js';
+import { type Arguments, wordsOf } from '../reads/arguments.js';
+import { type OwnOption, readOwnCommand } from '../reads/own-command.js';
+import { DEMUX, PIPELINE } from './usage.js';
+
+export interface IlluminaCommand {
+  runFolder: string;
+  outputFolder: string;
+  sampleSheet?: string;
+  /** Matches "s_LANE_TILE". */
+  tiles?: RegExp;
+  lanes: LaneOptions;
+  withFailedReads: boolean;
+  ignoresMissingCalls: boolean;
+  joinsLanes: boolean;
+  level: number;
+  follows: boolean;
+  /** Present for the pipeline. */
+  aligning?: { reference: string; aligner: string; options: string[]; container: 'bam' | 'cram' };
+  words: Word[];
+}
+
+function oneOf<T extends string>(given: Arguments, flag: string, choices: T[]): T | undefined {
+  const value = given.value(flag);
+  return value === undefined || choices.includes(value as T) ? (value as T | undefined) : given.refuse(`${flag}: expected ${choices.join(' or ')}, got "${value}"`);
+}
+
+function tilePattern(given: Arguments): RegExp | undefined {
+  const patterns = given.values('--tiles').flatMap(list => list.split(/,(?!\d*\})/)).filter(Boolean);
+  try {
+    return patterns.length > 0 ? new RegExp(patterns.join('|')) : undefined;
+  } catch {
+    return given.refuse(`--tiles: expected regular expressions such as s_1_11, got "${patterns.join(',')}"`);
+  }
+}
+
+function laneOptions(given: Arguments): LaneOptions {
+  const [mismatches, stringency] = [given.value('--barcode-mismatches'), given.value('--adapter-stringency')];
+  if (!/^[012](,[012])?$/.test(mismatches ?? '0')) given.refuse(`--barcode-mismatches: expected 0, 1 or 2, or one for each index as in 1,0; got "${mismatches}"`);
+  if (!(Number(stringency ?? 1) >= 0.5 && Number(stringency ?? 1) <= 1)) given.refuse(`--adapter-stringency: expected 0.5 to 1, got "${stringency}"`);
+  const orientation = oneOf(given, '--i5-orientation', ['as-read', 'reverse-complement']);
+  return {
+    masks: given.values('--use-bases-mask'),
+    mismatches: mismatches?.split(',').map(Number),
+    indexReads: given.has('--create-fastq-for-index-reads'),
+    reversesI5: orientation && orientation !== 'as-read',
+    stringency: stringency === undefined ? undefined : Number(stringency),
+    leastLength: given.wholeNumber('--minimum-trimmed-read-length'),
+    maskedBelow: given.wholeNumber('--mask-short-adapter-reads'),
+  };
+}
+
+function alignerOptions(given: Arguments): string[] {
+  try {
+    return split(given.value('--aligner-options') ?? '');
+  } catch {
+    return given.refuse('--aligner-options: close its quotes');
+  }
+}
+
+export function illuminaCommand([name = '', ...words]: string[]): IlluminaCommand {
+  const options: OwnOption[] = (name === 'pipeline' ? PIPELINE : DEMUX).options;
+  const given = readOwnCommand(name, options, words);
+  return {
+    runFolder: given.value('--runfolder-dir') ?? given.refuse('name the run folder with -R'),
+    outputFolder: given.value('--output-dir') ?? given.refuse('name the output folder with -o'),
+    sampleSheet: given.value('--sample-sheet'),
+    tiles: tilePattern(given),
+    lanes: laneOptions(given),
+    withFailedReads: given.has('--with-failed-reads'),
+    ignoresMissingCalls: given.has('--ignore-missing-bcls'),
+    joinsLanes: given.has('--no-lane-splitting'),
+    level: given.wholeNumber('--fastq-compression-level', 0, 9) ?? 1,
+    follows: given.has('--follow'),
+    aligning: name !== 'pipeline' ? undefined : {
+      reference: given.value('--reference') ?? given.refuse('name the reference with --reference'),
+      aligner: oneOf(given, '--aligner', ['bwa', 'bowtie2', 'minimap2', 'map']) ?? 'bwa',
+      options: alignerOptions(given),
+      container: oneOf(given, '--format', ['bam', 'cram']) ?? 'bam',
+    },
+    words: [name, ...given.options.flatMap((option): Word[] => (option.flag === '--sample-sheet' ? [option.flag, { input: option.value! }] : wordsOf(option)))],
+  };
+}
