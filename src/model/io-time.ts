@@ -2,9 +2,13 @@ import type { Cluster } from '../plan/cluster.js';
 import type { Placement } from './placement.js';
 import type { Problem, Segmentation } from './problem.js';
 import { keepsCopies } from './staging.js';
+import { NO_BATCHES } from './task-time.js';
 
 /** A node's own disk, taken to be a modest SSD. */
 const SCRATCH_BYTES_PER_SECOND = 5e8;
+
+/** The pages of an index that one read touches. */
+const LOOKUP_BYTES = 2 ** 20;
 
 export interface IoTime {
   /** With the database read where it is. */
@@ -24,7 +28,8 @@ export function ioTime(problem: Problem, cluster: Cluster, { querySegments, dbSe
   const cachedShare = Math.min(1, cacheBytes / residentBytes);
   const paging = costs.mapsDatabase && cachedShare < 1;
   // What the page cache cannot hold is read again: for every query if the tool maps it, and otherwise for every wave.
-  const uncachedBytes = (1 - cachedShare) * (paging ? queries : nodeLoads) * dbBytes;
+  const pagedBytes = queries * (costs.batchLetters === NO_BATCHES ? Math.min(dbBytes, LOOKUP_BYTES) : dbBytes);
+  const uncachedBytes = (1 - cachedShare) * (paging ? pagedBytes : nodeLoads * dbBytes);
   // GPFS keeps only mapped files in the page cache. Others pass through a small pool of its own.
   const readBytes = storage.type === 'gpfs' && !costs.mapsDatabase ? nodeLoads * dbBytes : cachedShare * onceEachBytes + uncachedBytes;
 

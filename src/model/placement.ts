@@ -1,5 +1,6 @@
 import type { Cluster } from '../plan/cluster.js';
 import type { Problem, Segmentation } from './problem.js';
+import { NO_BATCHES } from './task-time.js';
 
 /** The share of a node's memory that the operating system leaves to tasks and their page cache. */
 const USABLE_MEMORY = 0.9;
@@ -28,6 +29,8 @@ export function place(problem: Problem, cluster: Cluster, { querySegments, dbSeg
   const nodes = Math.ceil(slots / perNode);
   // Tasks are numbered with the query segment varying fastest, so a node's tasks share as few database segments as they can.
   const residentBytes = (problem.dbBytes / dbSegments) * Math.min(dbSegments, Math.ceil(perNode / querySegments));
-  const cacheBytes = Math.max(0, usableBytes - perNode * privateBytes - problem.queryLetters / nodes);
+  // Reads stream through an aligner, and a search's queries stay.
+  const queryBytes = problem.costs.batchLetters === NO_BATCHES ? 0 : problem.queryLetters / nodes;
+  const cacheBytes = Math.max(0, usableBytes - perNode * privateBytes - queryBytes);
   return { fits: fitting >= 1, slots, perNode, nodes, privateBytes, residentBytes, cacheBytes };
 }
