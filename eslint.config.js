@@ -19,6 +19,7 @@ const layers = {
   calibrate: ['plan', 'formats', 'model', 'launch', 'workloads', 'planner'],
   runs: ['plan', 'launch', 'planner', 'report', 'calibrate'],
   remote: ['plan', 'launch', 'workloads', 'planner', 'report', 'calibrate', 'runs'],
+  stream: ['plan', 'formats', 'workloads'],
   site: ['plan', 'model', 'launch', 'workloads', 'planner'],
   planner: ['plan', 'model', 'launch', 'workloads'],
 };

@@ -23,7 +23,7 @@ const { build } = await import('esbuild');
 const forNode = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 await build({
   ...forNode,
-  entryPoints: { main: 'src/cli/main.ts', serve: 'src/remote/server/serve.ts' },
+  entryPoints: { main: 'src/cli/main.ts', serve: 'src/remote/server/serve.ts', 'map-worker': 'src/suffix/map-worker.ts' },
   outdir: 'bundle',
   splitting: true,
   format: 'esm',

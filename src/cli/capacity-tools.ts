@@ -64,7 +64,7 @@ export function toolWords(tool: string): string[] {
   const words = tool.trim().replace(/^diamond[-_](?=blast)/i, 'diamond ').split(/\s+/);
   const name = basename(words[0]!).toLowerCase();
   if (name === 'megablast') return ['blastn', ...words.slice(1)];
-  if (!/^(blast[pnx]|tblast[nx]|diamond|bwa|bowtie2|minimap2)$/.test(name)) {
+  if (!/^(blast[pnx]|tblast[nx]|diamond|bwa|bowtie2|minimap2|bisulfite|map)$/.test(name)) {
     throw new InputError(`--tool: expected ${TOOL_NAMES}, got ${JSON.stringify(tool)}`);
   }
   const mode = (words[1] ?? '-').startsWith('-') ? ({ diamond: ['blastp'], bwa: ['mem'] }[name] ?? []) : [];

@@ -2,7 +2,7 @@ import { defineCommand } from './command.js';
 import { exitingOnSignals } from './follow.js';
 import { deliver, withOutputOptions } from './report-output.js';
 
-export const TOOL_NAMES = 'blastp, blastn, blastx, tblastn, tblastx, "diamond blastp", "diamond blastx", "bwa mem", bowtie2 or minimap2';
+export const TOOL_NAMES = 'blastp, blastn, blastx, tblastn, tblastx, "diamond blastp", "diamond blastx", "bwa mem", bowtie2, minimap2, bisulfite or "map --errors E"';
 const SEARCH = 'The search, by sizes or by files:';
 const CLUSTER = 'The cluster and the questions:';
 

@@ -14,6 +14,7 @@ import { plan } from './plan.js';
 import { report } from './report.js';
 import { run } from './run.js';
 import { status } from './status.js';
+import { stream } from './stream.js';
 import { submit } from './submit.js';
 
 export async function dispatch(args: string[]): Promise<number> {
@@ -40,6 +41,7 @@ export async function dispatch(args: string[]): Promise<number> {
   add(capacity);
   add(init);
   add(doctor);
+  add(stream);
 
   await parser
     .epilogue(`After "--", plan and run take BLAST, DIAMOND, bwa mem, bowtie2 or minimap2 with their own options,\nor one of ${builtIns().map(({ name }) => name).join(', ')}, for which "hpcgen NAME --help" lists the options.`)

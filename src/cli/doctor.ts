@@ -37,7 +37,7 @@ export const doctor = defineCommand({
     yargs.usage('hpcgen doctor [options]\n\nRun it in the folder where your runs will be.').options({
       cluster: { type: 'string', requiresArg: true, describe: 'The profile to check. Without one, this machine is checked' },
       scheduler: { choices: SCHEDULERS, requiresArg: true, describe: "Overrides the profile's" },
-      tool: { choices: ['blast', 'diamond'] as const, requiresArg: true, describe: 'Look for this tool only' },
+      tool: { choices: ['blast', 'diamond', 'bwa', 'bowtie2', 'minimap2', 'samtools'], requiresArg: true, describe: 'Look for this tool only' },
       wait: { type: 'number', requiresArg: true, default: 300, describe: 'The most seconds to wait for the job to start' },
       json: { type: 'boolean', describe: 'Print the checks as JSON' },
       // Set when a doctor on another machine starts this one.

@@ -15,8 +15,9 @@ export async function main(args: string[]): Promise<number> {
     process.exit(errorCode(error) === 'EPIPE' ? 0 : 1);
   });
   try {
-    // Job scripts call these two, and need not wait for the option parser to load.
+    // Job scripts call these, and need not wait for the option parser to load.
     if (args[0] === 'task') return await (await import('./task.js')).runTask(args.slice(1));
+    if (args[0] === 'step') return await (await import('./step.js')).runStep(args.slice(1));
     if (args[0] === 'review') return await (await import('./review.js')).runReview(args.slice(1));
     return await (await import('./commands.js')).dispatch(args);
   } catch (error) {

@@ -37,6 +37,8 @@ export class ReadCursor {
   constructor(
     chunks: Chunks,
     readonly fileName: string,
+    /** In a file, a change of format is more likely damage. */
+    private readonly options = { mixesFormats: false },
   ) {
     this.#chunks = chunks[Symbol.asyncIterator]();
   }
@@ -47,7 +49,7 @@ export class ReadCursor {
     while (buffer[this.end] === LF) [this.end, this.#nextLine] = [this.end + 1, this.#nextLine + 1];
     const start = this.end;
     if (start === buffer.length) return false;
-    this.#marker ||= buffer[start] === GREATER ? GREATER : AT;
+    if (this.#marker === 0 || this.options.mixesFormats) this.#marker = buffer[start] === GREATER ? GREATER : AT;
     const titleEnd = buffer.indexOf(LF, start);
     if (buffer[start] !== this.#marker) return this.#skipBlank(titleEnd);
     const lines = titleEnd === -1 ? 0 : this.#marker === AT ? this.#fastq(titleEnd) : this.#fasta(titleEnd);
@@ -174,7 +176,7 @@ export class ReadCursor {
   #fasta(titleEnd: number): number {
     const { buffer } = this;
     let [at, lines] = [titleEnd, 1];
-    for (; at + 1 < buffer.length && buffer[at + 1] !== GREATER; lines++) if ((at = buffer.indexOf(LF, at + 1)) === -1) return 0;
+    for (; at + 1 < buffer.length && buffer[at + 1] !== GREATER && buffer[at + 1] !== AT; lines++) if ((at = buffer.indexOf(LF, at + 1)) === -1) return 0;
     if (at + 1 === buffer.length && !this.#ended && !(this.lull && lines > 1)) return 0;
     this.sequenceEnd = at;
     this.qualityStart = 0;
@@ -186,6 +188,7 @@ export class ReadCursor {
   /** Lines of spaces, and the mark with which DOS ends a file. */
   #skipBlank(lineEnd: number): boolean {
     if (this.buffer.subarray(this.end, lineEnd === -1 ? undefined : lineEnd).every(byte => byte === SPACE || byte === 9 || byte === 26)) {
+      if (this.count === 0) this.#marker = 0;
       if (lineEnd === -1) return false;
       this.end = lineEnd;
       return this.next();

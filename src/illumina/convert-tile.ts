@@ -1,10 +1,11 @@
 import { reverseComplementInPlace } from '../formats/bases.js';
 import { copyBytes, viewOf } from '../formats/copy-bytes.js';
 import type { Spool } from '../formats/spool.js';
+import { writeInteger } from '../formats/write-integer.js';
 import { AdapterTrimmer } from './adapters.js';
 import type { CallBlock, CallMatrix } from './call-matrix.js';
 import type { Conversion, Lane } from './conversion.js';
-import { decodeIndex, decodeRead, Q30_SHIFT, tallyOf, writeInteger } from './decode-calls.js';
+import { decodeIndex, decodeRead, Q30_SHIFT, tallyOf } from './decode-calls.js';
 import { IndexMatcher } from './index-matcher.js';
 import { emptyCounts, type LaneCounts, METRICS, UnknownIndexes } from './counts.js';
 import { TileReader } from './tile-reader.js';

@@ -25,10 +25,11 @@ export interface Prediction extends Pick<Placement, 'privateBytes' | 'residentBy
   stagingSeconds?: number;
 }
 
-function communicationSeconds({ costs, queryLetters }: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation): number {
+function communicationSeconds({ costs, queryLetters, dbLetters }: Problem, cluster: Cluster, { querySegments, dbSegments }: Segmentation): number {
   const mergeWaves = dbSegments > 1 ? Math.ceil(querySegments / cluster.cores) : 0;
-  const joining = costs.dispatchSeconds + JOIN_SECONDS + JOIN_SECONDS_PER_SEGMENT * querySegments + (costs.joinSecondsPerLetter ?? 0) * queryLetters;
-  return mergeWaves * (costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments) + joining;
+  const joining = costs.dispatchSeconds + JOIN_SECONDS + JOIN_SECONDS_PER_SEGMENT * querySegments;
+  const writing = (costs.joinSecondsPerLetter ?? 0) * queryLetters + (costs.joinSecondsPerDbLetter ?? 0) * dbLetters;
+  return mergeWaves * (costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments) + joining + writing;
 }
 
 /** The first wave waits for its chunks. If cutting is slower than aligning, the last wave waits for all of them. */

@@ -23,6 +23,8 @@ export interface Costs extends Calibration {
   /** For reads: to cut one base into its chunk, which one task does while the others align, and to join its record into the output. */
   feedSecondsPerLetter?: number;
   joinSecondsPerLetter?: number;
+  /** To write files that cover the whole reference. */
+  joinSecondsPerDbLetter?: number;
   /** To pad a chunk, for each read that comes before it. */
   secondsPerEarlierQuery?: number;
 }

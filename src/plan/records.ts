@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import * as z from 'zod';
 import { errorCode } from '../errors.js';
+import { upTo } from '../numbers.js';
 import { isWholePiece, piecePath } from './pieces.js';
 import { type RunFolder, shardOf } from './run-folder.js';
 import type { Stage } from './schema.js';
@@ -89,7 +90,8 @@ export function pendingTasks(run: RunFolder): PendingStage[] {
     const tasks = lackingPieces.has(stage.name) ? [0] : [...wanted.get(stage.name)!].filter(task => !isIntact(run, stage, task)).sort((a, b) => a - b);
     if (tasks.length === 0) continue;
     pending.unshift({ stage, tasks });
-    const { fedBy } = stage;
+    const { fedBy, alsoReads } = stage;
+    if (alsoReads) wanted.set(alsoReads, new Set(upTo(run.stage(alsoReads).tasks)));
     if (fedBy && tasks.some(task => !isWholePiece(piecePath(run, fedBy, task)))) lackingPieces.add(fedBy);
     if (!stage.needs) continue;
     for (const task of stage.needs.tasks === 'all' ? tasks.slice(0, 1) : tasks) {

@@ -81,6 +81,8 @@ const stageSchema = z.object({
   products: z.array(z.string()).optional(),
   /** The earlier stage that a task waits for: all of it, or every task whose number is congruent to its own, modulo `tasks`. */
   needs: z.object({ stage: z.string(), tasks: z.enum(['all', 'congruent']) }).optional(),
+  /** A still earlier stage, all of whose outputs it reads too, so that one of them that is lost is made again. */
+  alsoReads: z.string().optional(),
   /** An earlier stage of one task, which need only have started. Each task waits for its own piece from it: see pieces.ts. */
   fedBy: z.string().optional(),
   cores: z.number().int().positive(),

@@ -23,7 +23,7 @@ function alignerEntry(name: string, loadAligner: () => Promise<Aligner>, { versi
   return {
     name,
     programs: [name],
-    load: async () => (await import('./reads/workload.js')).readsWorkload(await loadAligner(), versionArguments),
+    load: async () => (await import('./reads/workload.js')).readsWorkload(await loadAligner(), { versionArguments }),
     loadFiles: async () => (await import('./reads/files.js')).readsFiles(await loadAligner()),
     loadAligner,
     fileWords: (reference, reads) => [reference, ...reads],
@@ -40,6 +40,8 @@ function illuminaEntry(name: string, usage: 'DEMUX' | 'PIPELINE'): Entry {
     loadUsage: async () => (await import('./illumina/usage.js'))[usage],
   };
 }
+
+const readWords = (reads: string[]): string[] => reads.flatMap((name, mate) => [mate === 0 ? '--reads' : '--mates', name]);
 
 const WORKLOADS: Entry[] = [
   {
@@ -62,6 +64,23 @@ const WORKLOADS: Entry[] = [
   alignerEntry('minimap2', async () => (await import('./reads/aligners/minimap2.js')).minimap2, { versionArguments: ['--version'] }),
   illuminaEntry('demux', 'DEMUX'),
   illuminaEntry('pipeline', 'PIPELINE'),
+  alignerEntry('bisulfite', async () => (await import('./reads/aligners/bisulfite.js')).bisulfite, {
+    load: async () => (await import('./bisulfite/workload.js')).bisulfite,
+    loadUsage: async () => (await import('./reads/aligners/bisulfite.js')).USAGE,
+    fileWords: (reference, reads) => ['--reference', reference, ...readWords(reads), '-o', 'unwritten.sam'],
+  }),
+  {
+    name: 'index',
+    programs: ['index'],
+    load: async () => (await import('./suffix/workloads.js')).index,
+    loadFiles: async () => (await import('./suffix/index-command.js')).indexFiles,
+    loadUsage: async () => (await import('./suffix/index-command.js')).USAGE,
+  },
+  alignerEntry('map', async () => (await import('./reads/aligners/map.js')).map, {
+    load: async () => (await import('./suffix/workloads.js')).map,
+    loadUsage: async () => (await import('./reads/aligners/map.js')).USAGE,
+    fileWords: (reference, reads) => ['--index', reference, ...readWords(reads)],
+  }),
 ];
 
 export function workloadFor([tool = '']: string[]): Entry {

@@ -52,6 +52,8 @@ export interface Workload {
   plan: (request: PlanRequest) => Promise<WorkloadPlan>;
   /** Does the part of a task that is written in TypeScript. A stage's body gets here through `RUN_TASK`. */
   runTask: (context: TaskContext) => Promise<void>;
+  /** Programs of the workload's own, which a body calls as it would a tool. */
+  steps?: Partial<Record<string, (options: unknown, args: string[]) => Promise<unknown>>>;
 }
 
 export const RUN_TASK = 'measured "${hpcgen[@]}" task "$run" "$stage" "$task" "$scratch" "$staging"';

@@ -7,6 +7,7 @@ import { ABSENT, describeAmount, describeShare, describeSplit, TERM_NAMES, TERMS
 import { adviseOn } from './advice.js';
 import { analyseRun, hasFailed, type RunAnalysis } from './analyse.js';
 import type { History, RunState } from './history.js';
+import { methylationSection } from './methylation.js';
 import { searchesRunning, tasksByNode } from './timeline.js';
 
 const MOST_LISTED = 20;
@@ -122,6 +123,7 @@ export function describeRun(plan: Plan, history: History, directory: string): Re
     ],
     findings: findingsOf(run, plan),
     sections: [
+      ...(history.methylation ? [methylationSection(history.methylation)] : []),
       byTerm(run),
       ...(started ? [byNode(run)] : []),
       byStage(run),
@@ -130,6 +132,6 @@ export function describeRun(plan: Plan, history: History, directory: string): Re
       { title: 'How this was measured', points: METHOD, detail: true },
     ],
     dataset: { columns: [...TASK_COLUMNS], rows: timeline.map(task => TASK_COLUMNS.map(column => task[column])) },
-    data: { ...summary, advice, timeline },
+    data: { ...summary, methylation: history.methylation, advice, timeline },
   };
 }

@@ -7,7 +7,7 @@ import { type BatchScheduler, surveySite } from '../survey.js';
 import { type Check, failed, lastWords, ok, skipped, warning } from './check.js';
 import { checkLimits, checkOwnLimits, namesOf } from './limits.js';
 import { type Place, placesOf } from './places.js';
-import { type SuiteName, suitesFor } from './tools.js';
+import { suitesFor } from './tools.js';
 import { visitAll } from './visit.js';
 
 export interface DoctorOptions {
@@ -15,7 +15,7 @@ export interface DoctorOptions {
   cluster?: string;
   scheduler?: SchedulerName;
   /** The only tool to look for. */
-  tool?: SuiteName;
+  tool?: string;
   /** For a job to start. */
   waitSeconds: number;
   onSubmit: () => void;
@@ -54,6 +54,6 @@ export async function examine({ tool, waitSeconds, onSubmit, ...options }: Docto
   general.push(...assumptions.map(note => warning('profile', note, '"hpcgen init" writes a profile from what the scheduler reports.')));
   if (!limits || signal.aborted) return general;
   if (cluster.scheduler !== 'local') onSubmit();
-  const visits = await visitAll(places, { suites: await suitesFor(tool), waitSeconds, signal });
+  const visits = await visitAll(places, { suites: suitesFor(tool), waitSeconds, signal });
   return [...general, ...places.flatMap(({ nodeType }, at) => [...limits[at]!, ...visits[at]!].map(check => ({ ...check, nodeType })))];
 }

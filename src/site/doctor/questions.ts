@@ -17,6 +17,8 @@ export interface Suite {
   title: string;
   programs: string[];
   versionArguments: string[];
+  /** Finds the version in what those print. */
+  version: RegExp;
 }
 
 export interface Answer {

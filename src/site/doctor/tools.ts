@@ -1,35 +1,33 @@
+import { BOWTIE2, BWA, MINIMAP2, type Program, SAMTOOLS } from '../../workloads/reads/programs.js';
 import { workloadNamed } from '../../workloads/registry.js';
 import { type Check, failed, ok, skipped } from './check.js';
 import { type Answer, complaintOf, type Findings, type Suite } from './questions.js';
 
-/** By workload. Its companions are the programs that it calls besides those that a user names. */
-const SUITES = {
-  blast: { title: 'BLAST+', companions: ['makeblastdb', 'blastdbcmd', 'blast_formatter'] },
-  diamond: { title: 'DIAMOND', companions: [] },
-};
-export type SuiteName = keyof typeof SUITES;
+const SEARCH_VERSION = /^\S+(?::| version) \d\S*$/m;
+const ofProgram = ({ executable, versionArguments, version }: Program): Suite => ({ name: executable, title: executable, programs: [executable], versionArguments, version });
+
+const SUITES: Suite[] = [
+  { name: 'blast', title: 'BLAST+', programs: [...workloadNamed('blast').programs, 'makeblastdb', 'blastdbcmd', 'blast_formatter'], versionArguments: ['-version'], version: SEARCH_VERSION },
+  { name: 'diamond', title: 'DIAMOND', programs: ['diamond'], versionArguments: ['version'], version: SEARCH_VERSION },
+  ...[BWA, BOWTIE2, MINIMAP2, SAMTOOLS].map(ofProgram),
+];
 
 const EXIT_NOT_FOUND = 127;
 const LOAD = 'Install it, or add a line that puts it on PATH to the profile\'s "setup"';
 
-export function suitesFor(only: SuiteName | undefined): Promise<Suite[]> {
-  return Promise.all(Object.entries(SUITES).filter(([name]) => name === (only ?? name)).map(async ([name, { title, companions }]) => {
-    const { programs, load } = workloadNamed(name);
-    return { name, title, programs: [...programs, ...companions], versionArguments: (await load()).versionArguments ?? [] };
-  }));
-}
+export const suitesFor = (only: string | undefined): Suite[] => SUITES.filter(({ name }) => name === (only ?? name));
 
 /** A program that lacks a library exits as a missing one does, and a container's runtime has statuses of its own. */
 const isAbsent = ({ status, text }: Answer): boolean => (status === EXIT_NOT_FOUND || (status !== 0 && /not found|No such file/i.test(text))) && !/\.so\b|\.dylib\b/.test(text);
 
 /** Neither a version nor a fault if none of its programs is there. */
-function stateOf({ programs, versionArguments }: Suite, { host, answers }: Findings): { version?: string; fault?: string } {
+function stateOf({ programs, versionArguments, version: pattern }: Suite, { host, answers }: Findings): { version?: string; fault?: string } {
   const answerOf = (program: string): Answer => answers[`tool-${program}`]!;
   const absent = programs.filter(program => isAbsent(answerOf(program)));
   if (absent.length === programs.length) return {};
   if (absent.length > 0) return { fault: `${host} lacks ${absent.join(', ')}` };
   // A wrapper may print a banner before the tool's own "blastp: 2.12.0+" or "diamond version 2.1.3".
-  const versions = programs.map(program => (answerOf(program).status === 0 ? /^\S+(?::| version) (\d\S*)$/m.exec(answerOf(program).text)?.[1] : undefined));
+  const versions = programs.map(program => pattern.exec(answerOf(program).text)?.[0].replace(/^(\S+(:| version)|samtools|version) /, ''));
   const broken = programs[versions.indexOf(undefined)];
   if (broken) return { fault: `"${broken} ${versionArguments.join(' ')}" gives no version on ${host}: ${complaintOf(answerOf(broken))}` };
   const odd = versions.findIndex(version => version !== versions[0]);
@@ -50,9 +48,9 @@ function checkSuite(suite: Suite, node: Findings, here: Findings | undefined, pl
   return ok(name, `${title} ${version}`);
 }
 
-/** Either tool may be absent, but not all. `plansHere` is false for a node type whose own tools need not run on this machine. */
+/** Any tool may be absent, but not all. `plansHere` is false for a node type whose own tools need not run on this machine. */
 export function checkTools(suites: Suite[], node: Findings, here: Findings | undefined, plansHere: boolean): Check[] {
   const checks = suites.map(suite => checkSuite(suite, node, here, plansHere));
   if (checks.some(({ state }) => state !== 'skipped')) return checks;
-  return [failed('tools', `${node.host} has no ${suites.map(({ title }) => title).join(' and no ')} on PATH`, `${LOAD}, such as "module load ${suites[0]!.name}".`)];
+  return [failed('tools', `${node.host} has none of ${suites.map(({ title }) => title).join(', ')} on PATH`, `${LOAD}, such as "module load ${suites[0]!.name}".`)];
 }

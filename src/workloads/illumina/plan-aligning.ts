@@ -12,7 +12,7 @@ import type { PlanRequest } from '../workload.js';
 import type { IlluminaCommand } from './command.js';
 import type { Aligning } from './settings.js';
 
-const PRESETS: Record<string, string[]> = { bwa: ['mem'], minimap2: ['-a', '-x', 'sr'] };
+const PRESETS: Record<string, string[]> = { bwa: ['mem'], minimap2: ['-a', '-x', 'sr'], map: ['--errors', '4'] };
 const PROBE_READ = '@probe\nGATTACA\n+\nIIIIIII\n';
 
 export interface PlannedAligning {
@@ -28,7 +28,7 @@ export async function planAligning({ reference: name, aligner, options, containe
   if (mates > 2 || lanes.some(({ reads }) => reads.filter(({ kind }) => kind === 'R').length !== mates)) throw new InputError('the pipeline aligns one read of each cluster or two, alike in every lane; check the bases mask');
   const entry = workloadNamed(aligner);
   const alignment = (await entry.loadAligner!())([aligner, ...(PRESETS[aligner] ?? []), ...options, ...entry.fileWords!(name, ['1', '2'].slice(0, mates))]);
-  const ownsRecords = options.find(word => /^(-R|--rg|--sam-rg|--no-unal|--sam-hit-only)/.test(word)) ?? alignment.headless;
+  const ownsRecords = options.find(word => /^(-R|--read-group|--rg|--sam-rg|--no-unal|--sam-hit-only)/.test(word)) ?? alignment.headless;
   if (ownsRecords || alignment.output || alignment.sideFiles?.length || alignment.unsplittable) {
     throw new InputError(`--aligner-options: the pipeline needs a record for every read, and sets the read groups and files itself; leave out ${ownsRecords ?? 'the options on those'}`);
   }
@@ -44,7 +44,7 @@ export async function planAligning({ reference: name, aligner, options, containe
     programs,
     preamble,
     settingsFor: threads => ({
-      call: alignment.align({ call: program => toolCall(program, request), index: '"$reference_index"', layout, threads, batchLetters: '"$batch_letters"' }),
+      call: alignment.align({ call: program => toolCall(program, request), index: '"$reference_index"', layout, threads, batchLetters: alignment.batch && '"$batch_letters"' }),
       batchLetters: alignment.batch?.letters,
       writing: { container, sort: true, cramReference: reference.cramReference },
       key: createHash('sha256').update(JSON.stringify([aligner, options, programs[0]!.found, folder, prefix, letters, reference.inputs])).digest('hex'),

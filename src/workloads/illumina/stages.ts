@@ -79,6 +79,7 @@ export function stagesOf({ settings, problem, decision, aligning, follows }: Pla
     outputs: ['notes'],
     products: [join(outputFolder, STATS)],
     needs: { stage: gather.name, tasks: 'all' },
+    alsoReads: tiles.name,
     ...resourcesFor({ seconds: 60, privateBytes: 2 * NODE_BYTES }, cluster),
   };
   return [...(index ? [index] : []), ...(follows ? watchingStages(request) : []), tiles, gather, publish];

@@ -47,7 +47,7 @@ export interface Invocation {
   index: string;
   layout: Layout;
   threads: number;
-  /** A word of bash that replaces `batch.letters`. */
+  /** A word of bash: the bases in a batch, for an aligner that has batches. */
   batchLetters?: string;
 }
 
@@ -56,7 +56,7 @@ export interface Alignment {
   /** The program that aligns, unless hpcgen itself does. */
   program?: Program;
   /** For a command of hpcgen's own: what its tasks need to know, and the files that they leave beside the records. */
-  builtIn?: { settings: (index: Index) => unknown; outputs: string[] };
+  builtIn?: { settings: (index: Index) => unknown; outputs: string[]; joinOutputs: string[] };
   /** A FASTA file, or an index. */
   reference: string;
   reads: ReadFiles[];
@@ -70,6 +70,10 @@ export interface Alignment {
   recipe: (fasta: string) => IndexRecipe;
   /** Bash that turns the reads on standard input, with mates in turn, into records on standard output in the same order. */
   align: (invocation: Invocation) => string;
+  /** Those that the command asks for. A plan chooses its own. */
+  threads?: number;
+  /** The one format of reads that the command takes, if it does not tell them apart itself. */
+  onlyFormat?: 'fastq' | 'fasta';
   /** Whether it pairs reads by their position alone. */
   looseNames?: boolean;
   /** If results depend on a read's place in the input: the bases in a batch, and whether chunks must be whole batches. */

@@ -114,7 +114,7 @@ export async function planReads(alignment: Alignment, sort: boolean, request: Pl
     role: 'merge',
     tasks: 1,
     body: `${staged ? `${SWEEP_COPIES}\n` : ''}stage_beside ${quote(dirname(output.path))}\n${RUN_TASK}`,
-    outputs: ['notes'],
+    outputs: ['notes', ...(alignment.builtIn?.joinOutputs ?? [])],
     products: [output.path],
     needs: { stage: align.name, tasks: 'all' },
     ...resourcesFor({ seconds: 5 * decision.choice.predictedSeconds.communication, privateBytes: 2 * NODE_BYTES + (asked.container === 'cram' ? reference.index.letters : 0), cores: joinThreads }, cluster),

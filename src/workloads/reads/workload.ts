@@ -1,12 +1,12 @@
-import type { Workload } from '../workload.js';
+import type { TaskContext, Workload } from '../workload.js';
 import type { Aligner } from './aligner.js';
-import { settingsSchema } from './settings.js';
+import { type Settings, settingsSchema } from './settings.js';
 
 /** hpcgen's own option, which may stand among the aligner's. */
 export const SORT = '--sort';
 export const withoutSort = (command: string[]): string[] => command.filter(word => word !== SORT);
 
-export function readsWorkload(aligner: Aligner, versionArguments?: string[]): Workload {
+export function readsWorkload(aligner: Aligner, { versionArguments, join }: { versionArguments?: string[]; join?: (context: TaskContext, settings: Settings) => Promise<void> } = {}): Workload {
   return {
     versionArguments,
     plan: async request => (await import('./plan.js')).planReads(aligner(withoutSort(request.command)), request.command.includes(SORT), request),
@@ -14,7 +14,7 @@ export function readsWorkload(aligner: Aligner, versionArguments?: string[]): Wo
     async runTask(context) {
       const settings = settingsSchema.parse(context.run.plan.settings);
       if (context.stage.name === 'split') await (await import('./split-task.js')).splitTask(context, settings);
-      else await (await import('./join-task.js')).joinTask(context, settings);
+      else await (join ?? (await import('./join-task.js')).joinTask)(context, settings);
     },
   };
 }

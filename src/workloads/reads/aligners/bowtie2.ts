@@ -93,6 +93,8 @@ export const bowtie2: Aligner = ([executable = '', ...words]) => {
       const own = sides.filter(({ ofPairs }) => ofPairs === (layout !== 'single')).map(({ flag, name, ofPairs }) => ` ${flag} "$scratch/${name}${ofPairs ? '-%' : ''}"`);
       return `${call(executable)} ${commandLine([...kept, '--mm', '--reorder', '-p', String(threads)])}${own.join('')} -x ${index} ${layout === 'single' ? '-U' : '--interleaved'} -`;
     },
+    threads: given.wholeNumber('-p') || given.wholeNumber('--threads') || undefined,
+    onlyFormat: given.has('-f') ? 'fasta' : 'fastq',
     looseNames: true,
     sideFiles: sides.flatMap(({ name, path, ofPairs }) => (ofPairs ? matePaths(path).map((own, mate) => ({ name: `${name}-${mate + 1}`, path: own })) : { name, path })),
     unsplittable: counting && `${counting} counts them from the start of the file`,

@@ -44,6 +44,7 @@ export const bwa: Aligner = ([executable = '', mode = '', ...words]) => {
       secondsPerDbLetter: 2e-9,
       privateBytes: (queryLetters, dbLetters) => 2 ** 29 + 1.8 * dbLetters + 30 * Math.min(queryLetters, letters),
     }),
+    threads: given.wholeNumber('-t') || undefined,
     findIndex,
     recipe: fasta => ({
       kind: isFile(`${fasta}.alt`) ? 'bwa-alt' : 'bwa',

@@ -91,6 +91,7 @@ export const minimap2: Aligner = ([executable = '', ...words]) => {
       serialFraction: 0.05,
       privateBytes: (queryLetters, dbLetters) => 2 ** 30 + 3 * dbLetters + 10 * Math.min(queryLetters, batchLetters),
     }),
+    threads: given.wholeNumber('-t') || undefined,
     findIndex,
     recipe: () => ({
       kind: `minimap2-${createHash('sha256').update(JSON.stringify(indexing)).digest('hex').slice(0, 8)}`,
@@ -108,6 +109,6 @@ export const minimap2: Aligner = ([executable = '', ...words]) => {
         if (letters > 1.05 * most) throw new InputError(`${reference}: too large for an index in one part. ${IN_PARTS}; give -I ${Math.ceil((1.1 * letters) / 1e9)}G`);
       },
     }),
-    align: ({ call, index, threads }) => `${call(executable)} ${commandLine([...given.without('-o', '-t'), '-t', String(threads)])} ${index} -`,
+    align: ({ call, index, threads, batchLetters: batch }) => `${call(executable)} ${commandLine([...given.without('-o', '-t'), '-t', String(threads)])}${batch ? ` -K ${batch}` : ''} ${index} -`,
   };
 };

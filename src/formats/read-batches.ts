@@ -1,0 +1,26 @@
+import type { Chunks } from './chunks.js';
+import { ReadCursor } from './reads.js';
+import type { Read } from './sam.js';
+
+const MOST_READS = 1024;
+
+/** Checked reads, in batches that never wait for more input than has come. With `mates`, each batch holds whole pairs. */
+export async function* readBatches(chunks: Chunks, mates: boolean): AsyncGenerator<Read[]> {
+  const cursor = new ReadCursor(chunks, 'standard input', { mixesFormats: true });
+  let batch: Read[] = [];
+  for (;;) {
+    const atHand = cursor.next();
+    if ((!atHand || batch.length >= MOST_READS) && batch.length > (mates ? 1 : 0)) {
+      const odd = batch.splice(batch.length - (mates ? batch.length % 2 : 0));
+      yield batch;
+      batch = odd;
+    }
+    if (!atHand && !(await cursor.more())) return;
+    batch.push({ title: cursor.title, sequence: cursor.sequence, quality: cursor.quality });
+  }
+}
+
+export const recordText = ({ title, sequence, quality }: Read): string => (quality === undefined ? `>${title}\n${sequence}\n` : `@${title}\n${sequence}\n+\n${quality}\n`);
+
+/** Resolves once standard output has taken the text, so that a slow reader holds the writer back. */
+export const writeOut = (text: string | Buffer): Promise<void> => new Promise(resolve => process.stdout.write(text, 'latin1', () => resolve()));

@@ -1,0 +1,43 @@
+// A watched file's result is NAME.sam, and its being there is the only record that the file is done. Should the file grow all the same,
+// the further reads go to NAME.2.sam, and so on. A line of each header says how much of the file it and those before it cover.
+import { existsSync, linkSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorCode, InputError } from '../errors.js';
+import { linesOf } from '../formats/line-reader.js';
+
+export interface Covered {
+  reads: number;
+  bytes: number;
+}
+
+export const coverLine = ({ reads, bytes }: Covered): string => `@CO\thpcgen stream, format 1: up to read ${reads}, of ${bytes} bytes\n`;
+
+function coveredBy(path: string): Covered {
+  for (const line of linesOf(path)) {
+    const [, reads, bytes] = /^@CO\thpcgen stream, format 1: up to read (\d+), of (\d+) bytes/.exec(line) ?? [];
+    if (reads) return { reads: Number(reads), bytes: Number(bytes) };
+    if (!line.startsWith('@')) break;
+  }
+  throw new InputError(`${path}: this hpcgen did not write this file; move it, or choose another --out`);
+}
+
+/** What the results so far cover, if there are any, and the path of the next. */
+export function progressOf(folder: string, name: string): { covered?: Covered; next: string } {
+  let covered: Covered | undefined;
+  for (let part = 1; ; part++) {
+    const next = join(folder, `${name}${part > 1 ? `.${part}` : ''}.sam`);
+    if (!existsSync(next)) return { covered, next };
+    covered = coveredBy(next);
+  }
+}
+
+/** Unlike a rename, a link never replaces another worker's result, which may cover other reads. */
+export function publish(draft: string, path: string): void {
+  try {
+    linkSync(draft, path);
+  } catch (error) {
+    if (existsSync(path)) return;
+    if (!['EPERM', 'ENOTSUP', 'EXDEV'].includes(errorCode(error) ?? '')) throw error;
+    renameSync(draft, path);
+  }
+}

@@ -1,0 +1,51 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../errors.js';
+import { openText } from '../formats/plain-text.js';
+import { writeOut } from '../formats/read-batches.js';
+import { feed } from './feed.js';
+import { LiveAligner } from './live-aligner.js';
+import { liveCommandFor } from './prepare.js';
+import { END, FolderWatcher } from './watch-folder.js';
+
+export interface StreamOptions {
+  command: string[];
+  threads?: number;
+  header: boolean;
+  watch?: string;
+  out?: string;
+  settleSeconds: number;
+}
+
+async function alignStandardInput(aligner: LiveAligner, interleaved: boolean, header: boolean): Promise<void> {
+  if (header) await writeOut(aligner.header);
+  aligner.sink = writeOut;
+  const feeding = openText('-', 'standard input').then(({ chunks }) => feed(chunks, { name: 'standard input', interleaved, live: true, send: reads => aligner.send(reads) }));
+  try {
+    await Promise.race([feeding, aligner.ended]);
+  } catch (error) {
+    // The reads before a bad one are not lost.
+    if (error instanceof InputError) await aligner.flush();
+    process.stdin.destroy();
+    throw error;
+  }
+}
+
+/** Aligns reads as they come, until standard input ends or the watched folder has its end marker. */
+export async function streamReads({ command, threads, header, watch, out, settleSeconds }: StreamOptions): Promise<void> {
+  if (watch !== undefined && !statSync(watch, { throwIfNoEntry: false })?.isDirectory()) throw new InputError(`${watch}: no such folder to watch`);
+  const { interleaved, ...live } = await liveCommandFor(command, threads);
+  const aligner = new LiveAligner(live);
+  try {
+    await aligner.flush();
+    if (watch === undefined) await alignStandardInput(aligner, interleaved, header);
+    else {
+      const results = out ?? join(watch, 'aligned');
+      console.error(`Watching ${watch} until a file called ${END} is there. Results go to ${results}.`);
+      await new FolderWatcher(aligner, { folder: watch, results, settleMs: 1000 * settleSeconds, interleaved }).run();
+    }
+    await aligner.end();
+  } finally {
+    aligner.stop();
+  }
+}

@@ -1,0 +1,28 @@
+// Stored scripts and plans hold these, so their keys must stay.
+import type { Library } from '../../bisulfite/strands.js';
+
+export interface AlignOptions {
+  /** Bash. */
+  bowtie2: string;
+  library: Library;
+  paired: boolean;
+  /** The reads to write out. */
+  kept: ('unmapped' | 'ambiguous')[];
+  deduplicates: boolean;
+  mostMismatches?: number;
+  mostInsert: number;
+  readGroup?: string;
+}
+
+export interface JoinOptions {
+  genome: string;
+  paired: boolean;
+  deduplicates: boolean;
+}
+
+/** A task's file "counts", of reads or pairs. */
+export interface ChunkCounts {
+  unmapped: number;
+  ambiguous: number;
+  byStrand: number[];
+}

@@ -1,0 +1,28 @@
+import { type Conversion, conversionTable, convertInPlace } from '../../bisulfite/strands.js';
+import { ByteWriter } from '../../formats/byte-writer.js';
+import { packGenome, readGenome } from '../../formats/genome.js';
+import { bisulfite as aligner } from '../reads/aligners/bisulfite.js';
+import { readsWorkload } from '../reads/workload.js';
+import type { Workload } from '../workload.js';
+import type { AlignOptions } from './options.js';
+
+/** Contigs are called by their numbers, which bowtie2 can neither cut nor mistake. */
+async function convert(conversion: Conversion, fasta: string, target: string): Promise<void> {
+  const [table, writer] = [conversionTable(conversion), new ByteWriter(target)];
+  let current = -1;
+  await readGenome(fasta, (bases, contig) => {
+    if (contig !== current) writer.text(`>${(current = contig)}\n`);
+    writer.bytes(convertInPlace(bases, table));
+    writer.text('\n');
+  });
+  writer.close();
+}
+
+export const bisulfite: Workload = {
+  ...readsWorkload(aligner, { join: async (...args) => (await import('./join-task.js')).joinTask(...args) }),
+  steps: {
+    convert: (options, [fasta, target]) => convert((options as { conversion: Conversion }).conversion, fasta!, target!),
+    pack: (_, [fasta, folder]) => packGenome(fasta!, folder!),
+    align: async (options, [index, scratch]) => (await import('./align-step.js')).alignStep(options as AlignOptions, index!, scratch!),
+  },
+};

@@ -1,0 +1,48 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../errors.js';
+import { ByteWriter } from '../../formats/byte-writer.js';
+import { packGenome, readContigs } from '../../formats/genome.js';
+import { sum, sumOf } from '../../numbers.js';
+import { headerBytes, MOST_LETTERS, prefixLettersFor } from '../../suffix/index-file.js';
+import { partitionsBetween, partitionSizes, sortPartitions } from '../../suffix/sort-suffixes.js';
+import { grouped } from '../../words.js';
+
+export const PACKED = ['bases', 'contigs.json', 'partitions'];
+export const SORTED = ['counts', 'places'];
+
+/** Where a packed file is, by its name. */
+type Packed = (name: string) => string;
+
+export function refuseTooLarge(letters: number, name: string): void {
+  if (letters > MOST_LETTERS) throw new InputError(`${name}: an index holds at most ${grouped(MOST_LETTERS)} bases; index the reference in parts`);
+}
+
+const sizesOf = (packed: Packed): number[] => JSON.parse(readFileSync(packed('partitions'), 'utf8')) as number[];
+
+/** Leaves PACKED in the folder. */
+export async function pack(fasta: string, folder: string): Promise<void> {
+  refuseTooLarge(sumOf(await packGenome(fasta, folder), ({ length }) => length), fasta);
+  writeFileSync(join(folder, 'partitions'), JSON.stringify(partitionSizes(join(folder, 'bases'))));
+}
+
+/** Leaves SORTED in the folder. */
+export function sortShare(packed: Packed, shares: [number, number], folder: string): void {
+  const sizes = sizesOf(packed);
+  ByteWriter.to(join(folder, 'counts'), counts => ByteWriter.to(join(folder, 'places'), places => sortPartitions(packed('bases'), sizes, partitionsBetween(sizes, shares), counts, places)));
+}
+
+/** `sorted` gives all the shares' files of a name, in order. */
+export function assemble(packed: Packed, sorted: (name: string) => string[], index: ByteWriter): void {
+  const contigs = readContigs(packed('contigs.json'));
+  index.bytes(headerBytes({ prefixLetters: prefixLettersFor(sumOf(contigs, ({ length }) => length)), suffixes: sum(sizesOf(packed)), contigs }));
+  for (const path of [packed('bases'), ...SORTED.flatMap(sorted)]) index.file(path);
+}
+
+/** All of it in one process, for the cache. */
+export async function buildIndex(fasta: string, target: string, scratch: string): Promise<void> {
+  const inScratch = (name: string): string => join(scratch, name);
+  await pack(fasta, scratch);
+  sortShare(inScratch, [0, 1], scratch);
+  ByteWriter.to(target, index => assemble(inScratch, name => [inScratch(name)], index), true);
+}

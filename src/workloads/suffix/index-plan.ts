@@ -1,0 +1,84 @@
+import { dirname, resolve } from 'node:path';
+import type { Problem } from '../../model/problem.js';
+import { resourcesFor } from '../../model/resources.js';
+import { fingerprint } from '../../plan/fingerprint.js';
+import { quote } from '../../plan/shell.js';
+import { PARTITIONS } from '../../suffix/index-file.js';
+import { MOST_SUFFIXES } from '../../suffix/sort-suffixes.js';
+import { refuseOverwritingInputs, resolveOutput } from '../output.js';
+import { readCosts } from '../reads/aligner.js';
+import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
+import { estimateLetters } from '../reads/reference.js';
+import { constrain } from '../search/constraints.js';
+import { costsOn } from '../search/costs.js';
+import { decide } from '../search/decide.js';
+import { computeResources } from '../search/stages.js';
+import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
+import { PACKED, refuseTooLarge, SORTED } from './build-index.js';
+import { indexCommand } from './index-command.js';
+
+const NODE_BYTES = 2 ** 29;
+const PACK_SECONDS_PER_LETTER = 1e-8;
+/** The size is an estimate, so only a reference that is clearly too large is refused at planning. */
+const DOUBT = 1.2;
+
+export interface IndexSettings {
+  reference: string;
+  /** For each task, the share of the suffixes at which it ends. */
+  ends: number[];
+}
+
+export async function planIndex(request: PlanRequest): Promise<WorkloadPlan> {
+  const { cluster } = request;
+  const command = indexCommand(request.command);
+  refuseDatabaseSplit(request, 'an index is split by the prefixes of its suffixes, which --query-segments counts');
+  const reference = resolve(request.workingDirectory, command.reference);
+  const letters = await estimateLetters(reference, command.reference);
+  refuseTooLarge(letters / DOUBT, command.reference);
+  const output = resolveOutput(command.output, 'index', request);
+  const inputs = [{ ...fingerprint(reference), holdsQueries: true }];
+  refuseOverwritingInputs(output.path, inputs);
+
+  const packSeconds = 0.3 + PACK_SECONDS_PER_LETTER * letters;
+  const costs = readCosts({
+    tool: 'index',
+    secondsPerQueryLetter: 5e-8,
+    secondsPerDbLetter: 8e-9,
+    startSeconds: 0.3,
+    feedSecondsPerLetter: undefined,
+    joinSecondsPerLetter: 8e-9,
+    ignoresThreads: true,
+    privateBytes: suffixes => NODE_BYTES + 9 * Math.min(MOST_SUFFIXES, suffixes),
+  });
+  const queryUnits = Math.min(letters, PARTITIONS);
+  const problem: Problem = { queries: letters, queryLetters: letters, queryUnits, longestUnitLetters: letters / queryUnits, dbLetters: letters, dbBytes: letters, dbUnits: 1, formatSeconds: () => packSeconds, staging: 'never', costs: costsOn(cluster, costs) };
+  const notes: string[] = [];
+  const decision = decide(problem, cluster, { ...constrain({ ...request.split, dbSegments: 1 }, {}, problem, notes), threads: 1 }, evenCut(problem));
+  const settings: IndexSettings = { reference, ends: decision.segments.map(({ own }) => own.end.offset / queryUnits) };
+  const small = (seconds: number): ReturnType<typeof resourcesFor> => resourcesFor({ seconds, privateBytes: 2 * NODE_BYTES }, cluster);
+  return {
+    ...decision.summary,
+    reason: 'Each task sorts the suffixes of a group of prefixes.',
+    tools: [],
+    inputs,
+    output,
+    notes,
+    stages: [
+      { name: 'pack', description: 'it packs the reference, and counts its suffixes by prefix.', role: 'prepare', tasks: 1, body: RUN_TASK, outputs: PACKED, ...small(packSeconds) },
+      { name: 'sort', description: 'each sorts the suffixes of a group of prefixes.', role: 'compute', tasks: settings.ends.length, body: RUN_TASK, outputs: SORTED, needs: { stage: 'pack', tasks: 'all' }, ...computeResources(problem, decision, cluster) },
+      {
+        name: 'join',
+        description: 'it joins the groups into the index.',
+        role: 'merge',
+        tasks: 1,
+        body: `stage_beside ${quote(dirname(output.path))}\n${RUN_TASK}`,
+        outputs: ['notes'],
+        products: [output.path],
+        needs: { stage: 'sort', tasks: 'all' },
+        alsoReads: 'pack',
+        ...small(5 * decision.choice.predictedSeconds.communication),
+      },
+    ],
+    settings,
+  };
+}

@@ -1,0 +1,33 @@
+import type { MapOptions } from '../../suffix/map-records.js';
+import { neededOutputs, publishOutput } from '../output.js';
+import { map as aligner } from '../reads/aligners/map.js';
+import { readsWorkload } from '../reads/workload.js';
+import type { Workload } from '../workload.js';
+import { assemble, buildIndex, pack, sortShare } from './build-index.js';
+import type { IndexSettings } from './index-plan.js';
+
+export const index: Workload = {
+  plan: async request => (await import('./index-plan.js')).planIndex(request),
+
+  async runTask(context) {
+    const { run, stage, task, scratch } = context;
+    const { reference, ends } = run.plan.settings as IndexSettings;
+    const packed = (name: string): string => neededOutputs({ ...context, stage: run.stage('sort') }, name)[0]!;
+    if (stage.name === 'pack') await pack(reference, scratch);
+    else if (stage.name === 'sort') sortShare(packed, [ends[task - 1] ?? 0, ends[task]!], scratch);
+    else {
+      publishOutput(context, writer => {
+        assemble(packed, name => neededOutputs(context, name), writer);
+        return [];
+      });
+    }
+  },
+};
+
+export const map: Workload = {
+  ...readsWorkload(aligner),
+  steps: {
+    index: (_, [fasta, target, scratch]) => buildIndex(fasta!, target!, scratch!),
+    align: async (options, [path, threads]) => (await import('./map-step.js')).mapStep(options as MapOptions, path!, Number(threads)),
+  },
+};
