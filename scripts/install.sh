@@ -102,12 +102,12 @@ install_modules() {
 
 demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd tabix time)
-reads=(bwa bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
+reads=(bwa bowtie bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
 slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils shellcheck python3-biopython git chromium ;;
-  bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples metastudent-data seqkit parallel "${slurm[@]}" ;;
+  test) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils kcat shellcheck python3-biopython git chromium ;;
+  bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
 install_modules
