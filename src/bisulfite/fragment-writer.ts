@@ -3,7 +3,7 @@ import { viewOf } from '../formats/copy-bytes.js';
 import type { GenomeFile } from '../formats/genome.js';
 import { type CigarStep, differenceTags, parseCigar, queryName, type Read, spanOf } from '../formats/sam.js';
 import type { Spool } from '../formats/spool.js';
-import { BIN_LETTERS, contextAt, HEAD_BYTES, MOST_CYCLES, REACH, UNKNOWN } from './calls.js';
+import { BIN_LETTERS, contextAt, HEAD_BYTES, MOST_CYCLES, REACH } from './calls.js';
 import type { Hit } from './hits.js';
 import { opposite, STRANDS } from './strands.js';
 
@@ -83,22 +83,18 @@ export class FragmentWriter {
     const [bases, marks] = [this.#bases, this.#marks];
     marks.fill(DOT, 0, sequence.length);
     let [at, place] = [0, start];
-    for (let step = 0; step < steps.length; step++) {
-      const [length, operation] = steps[step]!;
+    const [along, offset] = steps.length === 1 ? [bases, start - origin] : [this.#basesAlong(steps, start - origin), MARGIN];
+    for (const [length, operation] of steps) {
       if (operation !== 'M') {
         if (operation === 'I') at += length;
         else place += length;
         continue;
       }
-      // A context runs right from a C, and left from a G. It is unknown if it runs into inserted bases.
-      const inserted = steps[kept === 67 ? step + 1 : step - 1]?.[1] === 'I';
       for (let done = 0; done < length; done++, at++, place++) {
         if (bases[place - origin] !== kept) continue;
         const base = sequence.charCodeAt(at);
         if (base !== kept && base !== converted) continue;
-        let context = contextAt(bases, place - origin);
-        if (inserted && (kept === 67 ? length - 1 - done : done) < (context === 0 ? 1 : 2)) context = UNKNOWN;
-        const call = 2 * context + (base === kept ? 1 : 0);
+        const call = 2 * contextAt(along, offset + at) + (base === kept ? 1 : 0);
         marks[at] = MARKS[call]!;
         if (counted && place >= counted.start && place < counted.end) continue;
         this.#record.setInt32(this.#recordBytes, call | (counted ? 8 : 0) | ((reverse ? sequence.length - 1 - at : at) << 4) | ((place - anchor + REACH) << 17), true);
@@ -106,5 +102,16 @@ export class FragmentWriter {
       }
     }
     return marks.toString('latin1', 0, sequence.length);
+  }
+
+  /** The reference as the molecule has it, with margins: without deleted bases, and with N for inserted ones. Contexts are read from that. */
+  #basesAlong(steps: CigarStep[], from: number): Buffer {
+    const pieces = [this.#bases.subarray(from - MARGIN, from)];
+    for (const [length, operation] of steps) {
+      if (operation === 'M') pieces.push(this.#bases.subarray(from, from + length));
+      if (operation === 'I') pieces.push(Buffer.alloc(length, 'N'));
+      else from += length;
+    }
+    return Buffer.concat([...pieces, this.#bases.subarray(from, from + MARGIN)]);
   }
 }

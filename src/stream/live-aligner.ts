@@ -91,8 +91,10 @@ export class LiveAligner {
     const busy = this.#recentBytes > PADDING.reads * PADDING.bases || this.#input.writableNeedDrain;
     this.#recentBytes = 0;
     if (busy || this.#confirmed === this.#sent || !this.#input.writable) return;
-    const read = { title: this.#name + this.#sent, sequence: 'N'.repeat(PADDING.bases), quality: 'I'.repeat(PADDING.bases) };
-    this.#input.write(this.#textOf([read]).repeat(PADDING.reads), 'latin1');
+    const [sequence, quality] = ['N'.repeat(PADDING.bases), 'I'.repeat(PADDING.bases)];
+    // Named in twos: mates must agree, but minimap2 reads on for as long as the name stays the same.
+    const reads = Array.from({ length: PADDING.reads }, (_, at) => ({ title: `${this.#name}${this.#sent}-${at >> 1}`, sequence, quality }));
+    this.#input.write(this.#textOf(reads), 'latin1');
   }
 
   async #receive(output: Chunks): Promise<void> {

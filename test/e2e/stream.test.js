@@ -77,7 +77,7 @@ await t.test('workers share a folder, wait for half-written files, and outlive a
 
 await t.test("the manual's Kafka recipe, on kcat's mock cluster", async t => {
   const cluster = spawn('kcat', words('-P -b 127.0.0.1:1 -t idle -X test.mock.num.brokers=1'));
-  t.teardown(() => cluster.kill());
+  t.teardown(() => cluster.kill('SIGKILL'));
   let said = '';
   cluster.stderr.on('data', chunk => (said += chunk));
   await until('the broker', () => /replaced with 127\.0\.0\.1:\d+/.test(said) || cluster.exitCode !== null);
