@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createWriteStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseCigar, spanOf } from '../dist/formats/sam.js';
 import { recordsOf } from '../test/support/bisulfite.js';
 import { words } from '../test/support/command.js';
 import { readFasta, seededRandom } from '../test/support/sequences.js';
@@ -47,7 +48,8 @@ if (isWanted('agreement')) {
   await prepare(shell(`bowtie-build -q ref.fa ref && bowtie -p 2 -v 2 -a -S -x ref some.fq >bowtie.sam && ${RAZERS} -o razers.sam ref.fa some.fq`));
   await prepare(hpcgen('run -- map --index ref.idx --reads some.fq --errors 2 --all --mismatches-only -o mismatches.sam'));
   await prepare(hpcgen('run -- map --index ref.idx --reads some.fq --errors 2 --all -o edits.sam'));
-  const placesOf = name => recordsOf(readFileSync(join(folder, name), 'utf8')).filter(({ flag }) => !(flag & 4)).map(({ name: read, flag, position }) => [`${read.replace(/\/1$/, '')} ${flag & 16}`, position]);
+  // A place is where an alignment ends. With gaps, equally good alignments of one place can end a base or two apart.
+  const placesOf = name => recordsOf(readFileSync(join(folder, name), 'utf8')).filter(({ flag }) => !(flag & 4)).map(({ name: read, flag, position, cigar }) => [`${read.replace(/\/1$/, '')} ${flag & 16}`, position + spanOf(parseCigar(cigar))]);
   for (const [own, peer, leeway] of [['mismatches.sam', 'bowtie.sam', 0], ['edits.sam', 'razers.sam', 2]]) {
     const [ours, theirs] = [placesOf(own), placesOf(peer)];
     const lacking = (some, others) => {

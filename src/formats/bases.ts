@@ -1,5 +1,6 @@
 const COMPLEMENTS = Buffer.alloc(256, 'N');
 for (const [base, other] of ['AT', 'CG', 'GC', 'TA']) COMPLEMENTS[base!.charCodeAt(0)] = other!.charCodeAt(0);
+const SAME = Buffer.from(COMPLEMENTS.map((_, byte) => byte));
 
 /** Anything but A, C, G and T becomes N. */
 export function reverseComplementInPlace(bases: Buffer, length = bases.length): Buffer {
@@ -11,6 +12,16 @@ export function reverseComplementInPlace(bases: Buffer, length = bases.length): 
   return bases;
 }
 
-export const reverseComplement = (bases: string): string => reverseComplementInPlace(Buffer.from(bases, 'latin1')).toString('latin1');
+/** Spares each read a buffer of its own. */
+const ROOM = Buffer.alloc(4096);
 
-export const reversed = (text: string): string => Buffer.from(text, 'latin1').reverse().toString('latin1');
+function backwards(text: string, table: Buffer): string {
+  const { length } = text;
+  const bytes = length > ROOM.length ? Buffer.allocUnsafe(length) : ROOM;
+  for (let at = 0; at < length; at++) bytes[length - 1 - at] = table[text.charCodeAt(at) & 255]!;
+  return bytes.toString('latin1', 0, length);
+}
+
+export const reverseComplement = (bases: string): string => backwards(bases, COMPLEMENTS);
+
+export const reversed = (text: string): string => backwards(text, SAME);

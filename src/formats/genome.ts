@@ -81,7 +81,8 @@ export class Contigs {
 
   /** The number of the contig that holds a place. */
   at(place: number): number {
-    let [low, high] = [0, this.list.length];
+    let low = 0;
+    let high = this.list.length;
     while (high - low > 1) {
       const middle = (low + high) >>> 1;
       if (this.starts[middle]! <= place) low = middle;

@@ -42,7 +42,7 @@ async function* dropMarks(chunks: Chunks, source: TextSource): Chunks {
   let held: Buffer = Buffer.alloc(0);
   for await (const next of chunks) {
     let chunk = held.length > 0 ? Buffer.concat([held, next]) : next;
-    if (chunk.includes(BYTE_ORDER_MARK)) {
+    if (chunk.includes(BYTE_ORDER_MARK[0]!) && chunk.includes(BYTE_ORDER_MARK)) {
       source.altered = true;
       chunk = Buffer.from(chunk.toString('latin1').replaceAll(BYTE_ORDER_MARK.toString('latin1'), ''), 'latin1');
     }

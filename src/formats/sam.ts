@@ -32,8 +32,12 @@ export const spanOf = (steps: CigarStep[]): number => steps.reduce((span, [lengt
 
 /** The tags NM and MD, for an alignment of M, I and D that begins at `reference[start]`. N matches nothing. */
 export function differenceTags(sequence: string, steps: CigarStep[], reference: Uint8Array, start: number): string {
-  let [differences, text, same, at, place] = [0, '', 0, 0, start];
-  for (const [length, operation] of steps) {
+  let differences = 0;
+  let text = '';
+  let same = 0;
+  let at = 0;
+  let place = start;
+  for (const { 0: length, 1: operation } of steps) {
     if (operation === 'M') {
       for (const end = at + length; at < end; at++, place++) {
         const base = reference[place]!;

@@ -3,6 +3,10 @@
 const N = 78;
 /** (letter >> 1) & 7 tells A, C, T, G and N apart. */
 const KINDS = 8;
+/** A match's end and distance are kept as one number, end * DISTANCES + distance, which sorts by both. */
+export const DISTANCES = 128;
+/** The band of diagonals must fit in a word. */
+export const MOST_BANDED_ERRORS = 15;
 
 export class EditDistance {
   #equal = new Int32Array(0);
@@ -20,7 +24,7 @@ export class EditDistance {
     for (let at = 0; at < length; at++) if (read[at] !== N) equal[((read[at]! >> 1) & 7) * words + (at >> 5)]! |= 1 << (at & 31);
   }
 
-  /** Adds `end` and then the distance to `found`, for each end within bases[start, stop) at which that is at most `most`. */
+  /** Adds to `found` each end within bases[start, stop) at which the distance is at most `most`. */
   scan(bases: Uint8Array, start: number, stop: number, most: number, found: number[]): void {
     const equal = this.#equal;
     const rises = this.#rises;
@@ -52,8 +56,44 @@ export class EditDistance {
         carryDown = down >>> 31;
       }
       distance += ((up >>> lastBit) & 1) - ((down >>> lastBit) & 1);
-      if (distance <= most) found.push(place + 1, distance);
+      if (distance <= most) found.push((place + 1) * DISTANCES + distance);
     }
+  }
+}
+
+/**
+ * Like `scan`, for alignments that stay within `most` diagonals of one, after Hyyrö (2003). A word holds the band's cells for one base
+ * of the read, so the time does not grow with the read's words. The whole band must lie within the contig.
+ */
+export function scanBand(read: Uint8Array, length: number, bases: Uint8Array, diagonal: number, most: number, found: number[]): void {
+  const top = 2 * most;
+  const start = diagonal - most;
+  // The band's bases, a bit of each in a word: bits 1 and 2 tell the four apart, and bit 3 marks N.
+  let low = 0;
+  let high = 0;
+  let known = 0;
+  let rises = 0;
+  let falls = 0;
+  let distance = 0;
+  for (let at = -top; at < length; at++) {
+    const base = bases[start + top + at]!;
+    low = (low >> 1) | (((base >> 1) & 1) << top);
+    high = (high >> 1) | (((base >> 2) & 1) << top);
+    known = (known >> 1) | (((~base >> 3) & 1) << top);
+    if (at < 0) continue;
+    const own = read[at]!;
+    const same = (known & ~((low ^ -((own >> 1) & 1)) | (high ^ -((own >> 2) & 1)) | -((own >> 3) & 1))) | falls;
+    const level = ((((same & rises) + rises) | 0) ^ rises) | same;
+    const up = falls | ~(rises | level);
+    rises = (rises & level) | ~((level >>> 1) | up);
+    falls = (level >>> 1) & up;
+    // It is that of the band's first cell, which no other undercuts by more than the band's width.
+    distance += ~level & 1;
+    if (distance > most + top) return;
+  }
+  for (let cell = 0; cell <= top; cell++) {
+    if (distance <= most) found.push((start + length + cell) * DISTANCES + distance);
+    distance += ((rises >> cell) & 1) - ((falls >> cell) & 1);
   }
 }
 

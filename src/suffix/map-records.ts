@@ -12,6 +12,7 @@ export interface MapOptions {
   readGroup?: string;
 }
 
+const WARMED_READS = 64;
 const FLAGS = { paired: 1, unmapped: 4, mateUnmapped: 8, reverse: 16, mateReverse: 32, first: 64, second: 128, secondary: 256 };
 
 const qualityOf = ([best, next]: Place[]): number => (next ? Math.min(60, 20 * (next.edits - best!.edits)) : 60);
@@ -40,7 +41,7 @@ export function recordMaker(index: SuffixIndex, { errors, mismatchesOnly, all, p
       const place = places[at]!;
       const bases = place.reverse ? reverseComplement(sequence) : sequence;
       const flag = flags | (place.reverse ? FLAGS.reverse : 0) | (at > 0 ? FLAGS.secondary : 0);
-      const cigar = place.steps.length === 1 ? `${sequence.length}M` : place.steps.flat().join('');
+      const cigar = place.steps.length === 1 ? `${sequence.length}M` : place.steps.map(step => step[0] + step[1]).join('');
       text += `${name}\t${flag}\t${columnsOf(place)}\t${at > 0 ? 0 : qualityOf(places)}\t${cigar}\t${mateColumns(place, mate, isFirst)}\t${bases}\t${place.reverse ? reversed(quality) : quality}`;
       text += `\t${differenceTags(bases, place.steps, index.bases, place.start)}\t${all ? 'NH' : 'XP'}:i:${places.length}${groupTag}\n`;
     }
@@ -52,6 +53,7 @@ export function recordMaker(index: SuffixIndex, { errors, mismatchesOnly, all, p
     const placesOf = (at: number): Place[] => (sequences[at]!.length > errors ? mapper.placesOf(sequences[at]!) : []);
     let text = '';
     for (let at = 0; at < reads.length; at += paired ? 2 : 1) {
+      if (at % WARMED_READS === 0) mapper.warm(sequences.slice(at, at + WARMED_READS));
       const name = queryName(/^\S*/.exec(reads[at]!.title)![0]);
       if (!paired) {
         text += recordsOf(name, sequences[at]!, reads[at]!.quality || '*', placesOf(at), 0, undefined);

@@ -1,8 +1,8 @@
 import { reverseComplementInPlace } from '../formats/bases.js';
 import { Contigs } from '../formats/genome.js';
 import type { CigarStep } from '../formats/sam.js';
-import { EditDistance, mismatchesAt } from './edit-distance.js';
-import type { SuffixIndex } from './index-file.js';
+import { DISTANCES, EditDistance, mismatchesAt, MOST_BANDED_ERRORS, scanBand } from './edit-distance.js';
+import { CODES, type SuffixIndex } from './index-file.js';
 import { SeedFinder } from './seeds.js';
 import { traceback } from './traceback.js';
 
@@ -20,6 +20,14 @@ export interface Place {
 
 const byMerit = (a: Place, b: Place): number => a.edits - b.edits || a.start - b.start || Number(a.reverse) - Number(b.reverse);
 
+const isBetter = (match: number, end: number, edits: number): boolean => match >= end * DISTANCES && match < end * DISTANCES + edits;
+
+/** In the order of their ends. */
+function leastOfEachEnd(found: number[]): number[] {
+  const isNewEnd = (match: number, at: number): boolean => at === 0 || Math.floor(match / DISTANCES) > Math.floor(found[at - 1]! / DISTANCES);
+  return found.every(isNewEnd) ? found : found.sort((a, b) => a - b).filter(isNewEnd);
+}
+
 /**
  * A read with at most e errors holds one of its e + 1 disjoint seeds exactly, so verifying every occurrence of each misses nothing.
  * Under edit distance a match can be stretched by a base for one more edit. A place is therefore an end that neither neighbour
@@ -30,6 +38,7 @@ export class Mapper {
   readonly #seeds: SeedFinder;
   readonly #distance = new EditDistance();
   #read = Buffer.alloc(256);
+  #prefixes = new Uint32Array(0);
 
   constructor(
     readonly index: SuffixIndex,
@@ -52,11 +61,36 @@ export class Mapper {
     return places.length > 1 ? places.sort(byMerit) : places;
   }
 
-  /** Each end, and then a distance there. An end may come several times, and its least distance is the true one. */
+  /** Prepares for `placesOf` on each of a few sequences. It changes no result. */
+  warm(sequences: string[]): number {
+    const seeds = this.errors + 1;
+    const { prefixLetters } = this.index;
+    if (this.#prefixes.length < 2 * seeds * sequences.length) this.#prefixes = new Uint32Array(2 * seeds * sequences.length);
+    let count = 0;
+    for (const sequence of sequences) {
+      const { length } = sequence;
+      for (let seed = 0; seed < seeds && length >= seeds * prefixLetters; seed++) {
+        const from = Math.floor((seed * length) / seeds);
+        let forward = 0;
+        let reverse = 0;
+        for (let at = from; at < from + prefixLetters; at++) {
+          forward = (forward << 2) | CODES[sequence.charCodeAt(at)]!;
+          reverse = (reverse << 2) | (3 - CODES[sequence.charCodeAt(length - 1 - at)]!);
+        }
+        this.#prefixes[count++] = forward;
+        this.#prefixes[count++] = reverse;
+      }
+    }
+    return this.#seeds.warm(this.#prefixes, count);
+  }
+
+  /** Ends with their distances, as `scan` gives them. An end may come several times, and its least distance is the true one. */
   #endsOf(length: number): number[] {
     const { errors, gapped, contigs, index: { bases, places } } = this;
-    const [read, seeds] = [this.#read, this.#seeds];
-    const [found, verified]: [number[], number[]] = [[], []];
+    const read = this.#read;
+    const seeds = this.#seeds;
+    const found: number[] = [];
+    const verified: number[] = [];
     let prepared = false;
     for (let seed = 0; seed <= errors; seed++) {
       const from = Math.floor((seed * length) / (errors + 1));
@@ -65,19 +99,21 @@ export class Mapper {
       for (let suffix = seeds.first; suffix < seeds.end; suffix++) {
         const place = places[suffix]!;
         const contig = contigs.at(place);
-        const [least, most] = [contigs.starts[contig]!, contigs.starts[contig + 1]!];
+        const least = contigs.starts[contig]!;
+        const most = contigs.starts[contig + 1]!;
         const diagonal = place - from;
         // Only a diagonal that lies within its contig is the same for all its seeds.
         const within = diagonal >= least && diagonal + length <= most;
         if (place + size > most || (within && verified.includes(diagonal)) || mismatchesAt(read, from, size, bases, place, 0) > 0) continue;
         if (within && verified.length < MOST_REMEMBERED) verified.push(diagonal);
-        if (gapped) {
+        if (gapped && errors <= MOST_BANDED_ERRORS && diagonal - errors >= least && diagonal + length + errors <= most) scanBand(read, length, bases, diagonal, errors, found);
+        else if (gapped) {
           if (!prepared) this.#distance.setRead(read, length);
           prepared = true;
           this.#distance.scan(bases, Math.max(least, diagonal - errors), Math.min(most, diagonal + length + errors), errors, found);
         } else if (within) {
           const mismatches = mismatchesAt(read, 0, length, bases, diagonal, errors);
-          if (mismatches <= errors) found.push(diagonal + length, mismatches);
+          if (mismatches <= errors) found.push((diagonal + length) * DISTANCES + mismatches);
         }
       }
     }
@@ -87,18 +123,22 @@ export class Mapper {
   #addPlaces(found: number[], length: number, reverse: boolean, places: Place[]): void {
     if (found.length === 0) return;
     const { gapped, contigs, index: { bases } } = this;
-    const distances = new Map<number, number>();
-    for (let at = 0; at < found.length; at += 2) if (!(distances.get(found[at]!)! <= found[at + 1]!)) distances.set(found[at]!, found[at + 1]!);
-    const byStart = new Map<number, Place & { end: number }>();
-    for (const [end, edits] of distances) {
+    const least = leastOfEachEnd(found);
+    const first = places.length;
+    for (let at = 0; at < least.length; at++) {
+      const end = Math.floor(least[at]! / DISTANCES);
+      const edits = least[at]! - end * DISTANCES;
       const contig = contigs.at(end - 1);
-      const least = contigs.starts[contig]!;
-      if (gapped && ((end - 1 > least && distances.get(end - 1)! < edits) || (end < contigs.starts[contig + 1]! && distances.get(end + 1)! < edits))) continue;
-      const straight = !gapped || (end - length >= least && mismatchesAt(this.#read, 0, length, bases, end - length, edits) === edits);
-      const { start, steps } = straight ? { start: end - length, steps: [[length, 'M']] as CigarStep[] } : traceback(this.#read, length, bases, least, end, edits);
-      const rival = byStart.get(start);
-      if (!rival || (edits - rival.edits || steps.length - rival.steps.length || end - rival.end) < 0) byStart.set(start, { contig, start, reverse, edits, steps, end });
+      const contigStart = contigs.starts[contig]!;
+      if (gapped && ((at > 0 && end - 1 > contigStart && isBetter(least[at - 1]!, end - 1, edits)) || (at + 1 < least.length && end < contigs.starts[contig + 1]! && isBetter(least[at + 1]!, end + 1, edits)))) continue;
+      const straight = !gapped || edits === 0 || (end - length >= contigStart && mismatchesAt(this.#read, 0, length, bases, end - length, edits) === edits);
+      const { start, steps } = straight ? { start: end - length, steps: [[length, 'M']] as CigarStep[] } : traceback(this.#read, length, bases, contigStart, end, edits);
+      // Ends rise, so a place with the same start is among the last few.
+      let rival = places.length - 1;
+      while (rival >= first && places[rival]!.start !== start) rival = places[rival]!.start < start - 4 * this.errors ? -1 : rival - 1;
+      const place = { contig, start, reverse, edits, steps };
+      if (rival < first) places.push(place);
+      else if ((edits - places[rival]!.edits || steps.length - places[rival]!.steps.length) < 0) places[rival] = place;
     }
-    for (const place of byStart.values()) places.push(place);
   }
 }

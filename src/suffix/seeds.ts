@@ -2,19 +2,22 @@ import { KEY_LETTERS, type SuffixIndex } from './index-file.js';
 import { codeOf } from './sort-suffixes.js';
 
 /** Binary search would look at about as many. */
-const MOST_UNSEARCHED = 2;
+const MOST_UNSEARCHED = 4;
+const MOST_WARMED = 4;
 
 /** Finds the suffixes that may begin with a seed: `places[first]` to before `places[end]`. Every one that does is among them. */
 export class SeedFinder {
   first = 0;
   end = 0;
+  #near = new Uint32Array(0);
 
   constructor(private readonly index: SuffixIndex) {}
 
   find(read: Uint8Array, start: number, length: number): void {
     const { prefixLetters, starts } = this.index;
     const letters = Math.min(length, prefixLetters);
-    const [prefix, spare] = [codeOf(read, start, letters), 2 * (prefixLetters - letters)];
+    const prefix = codeOf(read, start, letters);
+    const spare = 2 * (prefixLetters - letters);
     this.first = starts[prefix << spare]!;
     this.end = starts[(prefix + 1) << spare]!;
     if (length === letters || this.end - this.first <= MOST_UNSEARCHED) return;
@@ -22,6 +25,26 @@ export class SeedFinder {
     const key = codeOf(read, start + letters, more) >>> 0;
     this.first = this.#firstFrom(key, more, this.first, this.end);
     this.end = this.#firstFrom(key + 1, more, this.first, this.end);
+  }
+
+  /**
+   * Draws into the processor's cache what `find` will need for seeds that begin with these prefixes. One search
+   * waits for memory three times in a row, but here many such waits overlap. The result means nothing; it keeps the reads from being dropped.
+   */
+  warm(prefixes: Uint32Array, count: number): number {
+    const { starts, places, bases } = this.index;
+    const near = (this.#near = this.#near.length < MOST_WARMED * count ? new Uint32Array(MOST_WARMED * count) : this.#near);
+    let touched = 0;
+    for (let at = 0; at < count; at++) touched ^= starts[prefixes[at]!]!;
+    let suffixes = 0;
+    for (let at = 0; at < count; at++) {
+      const first = starts[prefixes[at]!]!;
+      const end = Math.min(starts[prefixes[at]! + 1]!, first + MOST_WARMED);
+      for (let suffix = first; suffix < end; suffix++) near[suffixes++] = suffix;
+    }
+    for (let at = 0; at < suffixes; at++) near[at] = places[near[at]!]!;
+    for (let at = 0; at < suffixes; at++) touched ^= bases[Math.min(near[at]! + KEY_LETTERS, bases.length - 1)]!;
+    return touched;
   }
 
   /** The first suffix whose bases after the prefix come to `key` or more. */

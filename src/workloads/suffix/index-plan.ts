@@ -48,7 +48,7 @@ export async function planIndex(request: PlanRequest): Promise<WorkloadPlan> {
     feedSecondsPerLetter: undefined,
     joinSecondsPerLetter: 8e-9,
     ignoresThreads: true,
-    privateBytes: suffixes => NODE_BYTES + 9 * Math.min(MOST_SUFFIXES, suffixes),
+    privateBytes: suffixes => NODE_BYTES + 11 * Math.min(MOST_SUFFIXES, suffixes),
   });
   const queryUnits = Math.min(letters, PARTITIONS);
   const problem: Problem = { queries: letters, queryLetters: letters, queryUnits, longestUnitLetters: letters / queryUnits, dbLetters: letters, dbBytes: letters, dbUnits: 1, formatSeconds: () => packSeconds, staging: 'never', costs: costsOn(cluster, costs) };

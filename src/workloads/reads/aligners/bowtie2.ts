@@ -78,7 +78,7 @@ export const bowtie2: Aligner = ([executable = '', ...words]) => {
     words: [executable, ...marked],
     costs: readCosts({
       tool: ['bowtie2', ...given.options.flatMap(({ flag }) => /^--((very-)?(fast|sensitive)(-local)?|local)$/.exec(flag)?.[1] ?? [])].join(' '),
-      secondsPerQueryLetter: 8e-7,
+      secondsPerQueryLetter: 1.2e-6,
       secondsPerDbLetter: 5e-10,
       privateBytes: () => 2 ** 29,
       mapsDatabase: true,

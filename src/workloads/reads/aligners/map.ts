@@ -37,7 +37,7 @@ export const map: Aligner = ([name = '', ...words]) => {
     words: ownWords(name, given),
     costs: readCosts({
       tool: `map ${errors}${options.mismatchesOnly ? ' mismatches' : ''}`,
-      secondsPerQueryLetter: 3e-8 * (errors + 1),
+      secondsPerQueryLetter: 4e-8 * (errors + 1),
       secondsPerDbLetter: 4e-9,
       startSeconds: 0.4,
       serialFraction: 0.15,
