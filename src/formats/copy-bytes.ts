@@ -1,5 +1,5 @@
 /** Beyond this, the cost of calling into the runtime is repaid. */
-const MOST_LOOPED_BYTES = 256;
+const MOST_LOOPED_BYTES = 400;
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

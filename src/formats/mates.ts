@@ -43,7 +43,7 @@ export class MateCursor {
     if (await this.#due.more()) return this.#take();
     const [first, second] = this.files;
     if (this.layout === 'mixed') this.lone += Number(this.#awaitsMate);
-    else if (this.#awaitsMate) throw new InputError(`${first!.fileName}: record ${first!.count} ("${this.#name}") has no mate, for ${second ? `${second.fileName} ends after ${counted(second.count, 'record')}` : 'the file ends there'}`);
+    else if (this.#awaitsMate) throw new InputError(`${first!.fileName}: record ${first!.count} ("${second ? first!.name : this.#name}") has no mate, for ${second ? `${second.fileName} ends after ${counted(second.count, 'record')}` : 'the file ends there'}`);
     else if (second && (second.next() || (await second.more()))) throw new InputError(`${second.place} has no mate, for ${first!.fileName} ends after ${counted(first!.count, 'record')}`);
     return false;
   }
@@ -59,18 +59,21 @@ export class MateCursor {
   #take(): true {
     const read = (this.read = this.#due);
     if (this.layout === 'single') return true;
-    const { name } = read;
     if (this.layout === 'mixed') {
-      this.follows = read.count > 1 && areMates(this.#name, name, false);
+      this.follows = read.count > 1 && areMates(this.#name, read.name, false);
       if (!this.follows && this.#awaitsMate) this.lone++;
-    } else {
-      this.follows = this.#awaitsMate;
-      if (this.follows && !areMates(this.#name, name, this.looseNames)) {
-        throw new InputError(`${read.place} is not the mate of "${this.#name}"${this.layout === 'paired' ? ` in ${this.files[0]!.fileName}` : ', which comes before it'}; put the mates in the same order, as with "seqkit pair"`);
-      }
-    }
+    } else if ((this.follows = this.#awaitsMate)) this.#checkMate(read);
     this.#awaitsMate = !this.follows;
-    this.#name = name;
+    // Of two files, the first still stands on its read when the mate comes.
+    if (this.layout !== 'paired') this.#name = read.name;
     return true;
+  }
+
+  #checkMate(read: ReadCursor): void {
+    const first = this.layout === 'paired' ? this.files[0] : undefined;
+    if (first?.isPlainlyMateOf(read)) return;
+    const name = first?.name ?? this.#name;
+    if (areMates(name, read.name, this.looseNames)) return;
+    throw new InputError(`${read.place} is not the mate of "${name}"${first ? ` in ${first.fileName}` : ', which comes before it'}; put the mates in the same order, as with "seqkit pair"`);
   }
 }

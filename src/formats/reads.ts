@@ -5,7 +5,7 @@ import type { Chunks } from './chunks.js';
 import { viewOf } from './copy-bytes.js';
 import { recycle } from './file-chunks.js';
 
-const [LF, SPACE, PLUS, GREATER, AT] = [10, 32, 43, 62, 64];
+const [LF, SPACE, PLUS, SLASH, ONE, TWO, GREATER, AT] = [10, 32, 43, 47, 49, 50, 62, 64];
 const MOST_RECORD_BYTES = 2 ** 30;
 
 /**
@@ -46,7 +46,7 @@ export class ReadCursor {
   /** False if no whole record is at hand. */
   next(): boolean {
     const { buffer } = this;
-    while (buffer[this.end] === LF) [this.end, this.#nextLine] = [this.end + 1, this.#nextLine + 1];
+    for (; buffer[this.end] === LF; this.end++) this.#nextLine++;
     const start = this.end;
     if (start === buffer.length) return false;
     if (this.#marker === 0 || this.options.mixesFormats) this.#marker = buffer[start] === GREATER ? GREATER : AT;
@@ -108,6 +108,16 @@ export class ReadCursor {
     return at;
   }
 
+  /** The two usual cases, told without making strings: the same name, or the same up to "/1" here and "/2" there. */
+  isPlainlyMateOf({ buffer: other, start }: ReadCursor): boolean {
+    const { buffer } = this;
+    let at = this.start + 1;
+    let there = start + 1;
+    for (; buffer[at]! > SPACE && buffer[at] === other[there]; at++) there++;
+    const ending = buffer[at - 1] === SLASH && buffer[at] === ONE && other[there] === TWO ? 1 : 0;
+    return buffer[at + ending]! <= SPACE && other[there + ending]! <= SPACE;
+  }
+
   /** These four are Latin-1. */
   get name(): string {
     return this.buffer.toString('latin1', this.start + 1, this.nameEnd);
@@ -144,7 +154,9 @@ export class ReadCursor {
   /** These two return the record's lines, or 0 if it is not all there. */
   #fastq(titleEnd: number): number {
     const { buffer } = this;
-    let [at, lines, bases] = [titleEnd, 2, 0];
+    let at = titleEnd;
+    let lines = 2;
+    let bases = 0;
     while (buffer[at + 1] !== PLUS) {
       if (buffer[at + 1] === AT) throw this.#fault('has no "+" line; a line is missing, or the file is damaged');
       const end = buffer.indexOf(LF, at + 1);
@@ -154,7 +166,7 @@ export class ReadCursor {
       lines++;
     }
     const sequenceEnd = at;
-    const qualityStart = (at = buffer.indexOf(LF, at + 1)) + 1;
+    const qualityStart = (at = buffer[at + 2] === LF ? at + 2 : buffer.indexOf(LF, at + 1)) + 1;
     if (at === -1) return 0;
     const sequenceLines = lines - 2;
     let qualities = 0;

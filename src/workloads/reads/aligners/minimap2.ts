@@ -86,7 +86,7 @@ export const minimap2: Aligner = ([executable = '', ...words]) => {
     words: [executable, ...marked, reference, ...names.map(input => ({ input }))],
     costs: readCosts({
       tool: ['minimap2', ...given.values('-x').slice(-1), ...(format === 'sam' || given.has('-c') ? [] : ['paf'])].join(' '),
-      secondsPerQueryLetter: short ? 2.5e-7 : format === 'sam' || given.has('-c') ? 6e-7 : 1e-7,
+      secondsPerQueryLetter: short ? 2.2e-7 : format === 'sam' || given.has('-c') ? 6e-7 : 1e-7,
       secondsPerDbLetter: 4e-9,
       serialFraction: 0.05,
       privateBytes: (queryLetters, dbLetters) => 2 ** 30 + 3 * dbLetters + 10 * Math.min(queryLetters, batchLetters),
