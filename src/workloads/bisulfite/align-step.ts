@@ -19,6 +19,8 @@ import { filterThrough } from '../reads/filter.js';
 import type { AlignOptions, ChunkCounts } from './options.js';
 
 const MISMATCH_POINTS = 6;
+/** In three letters, a gap this near a read's end more often stands in for two mismatches than not. */
+const UNGAPPED_ENDS = 7;
 const TABLES = { CT: conversionTable('CT'), GA: conversionTable('GA') };
 const QUALITIES = 'I'.repeat(MOST_CYCLES);
 
@@ -58,7 +60,7 @@ async function* batchesOf(chunks: Chunks, paired: boolean): AsyncGenerator<Batch
 
 export function bowtie2Options({ paired, mostMismatches, mostInsert }: Pick<AlignOptions, 'paired' | 'mostMismatches' | 'mostInsert'>, { reverse }: Strand): string {
   const least = mostMismatches === undefined ? 'L,0,-0.26' : `C,${-MISMATCH_POINTS * mostMismatches},0`;
-  return `--quiet --mm --no-head --ignore-quals --score-min ${least} ${reverse ? '--nofw' : '--norc'} ${paired ? `--no-mixed --no-discordant --dovetail --maxins ${mostInsert} --interleaved` : '-U'}`;
+  return `--quiet --mm --no-head --ignore-quals --gbar ${UNGAPPED_ENDS} --score-min ${least} ${reverse ? '--nofw' : '--norc'} ${paired ? `--no-mixed --no-discordant --dovetail --maxins ${mostInsert} --interleaved` : '-U'}`;
 }
 
 export async function alignStep(options: AlignOptions, index: string, scratch: string): Promise<void> {

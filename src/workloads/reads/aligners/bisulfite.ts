@@ -56,7 +56,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
       secondsPerDbLetter: 1e-9,
       startSeconds: 0.5,
       joinSecondsPerLetter: deduplicates ? 1e-7 : 5e-9,
-      joinSecondsPerDbLetter: 3e-7,
+      joinSecondsPerDbLetter: 3.5e-7,
       privateBytes: () => 2 ** 30,
       mapsDatabase: true,
       ignoresThreads: true,
