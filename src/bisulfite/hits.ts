@@ -2,11 +2,17 @@
 import { RunError } from '../errors.js';
 import type { Chunks } from '../formats/chunks.js';
 import { lineBlocks } from '../formats/line-blocks.js';
+import { parseCigar } from '../formats/sam.js';
+
+/** Points lost for each base, beyond which a read is poor. It is where Bismark stops. */
+const POOR = 0.2;
+const GAP_NEAR_END = /^\dM\d+[ID]|[ID]\dM$/;
 
 export interface MateHit {
   /** From 0. */
   start: number;
   cigar: string;
+  score: number;
 }
 
 export interface Hit {
@@ -32,10 +38,11 @@ function hitOf(lines: string[], strand: number): Hit {
   let rival = 0;
   for (const line of lines) {
     const [, , contig, position, quality, cigar] = line.split('\t', 6);
-    const [score, other] = [tagOf(line, '\tAS:i:')!, tagOf(line, '\tXS:i:')];
+    const score = tagOf(line, '\tAS:i:')!;
+    const other = tagOf(line, '\tXS:i:');
     hit.contig = Number(contig);
     hit.quality = Number(quality);
-    hit.mates.push({ start: Number(position) - 1, cigar: cigar! });
+    hit.mates.push({ start: Number(position) - 1, cigar: cigar!, score });
     hit.score += score;
     hit.edits = Math.max(hit.edits, tagOf(line, '\tNM:i:')!);
     second ??= other;
@@ -99,4 +106,9 @@ export function uniqueBest(hits: Hit[]): Hit | 'unmapped' | 'ambiguous' {
     if (elsewhere) best.quality = Math.min(best.quality, 2 * (best.score - other.score));
   }
   return best;
+}
+
+/** In a poor read, a gap within nine bases of an end most often stands in for mismatches, and would shift the calls beyond it. */
+export function isDoubtful({ mates }: Hit): boolean {
+  return mates.some(({ cigar, score }) => GAP_NEAR_END.test(cigar) && -score > POOR * parseCigar(cigar).reduce((bases, [length, operation]) => bases + (operation === 'D' ? 0 : length), 0));
 }

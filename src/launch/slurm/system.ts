@@ -70,7 +70,7 @@ export const slurmSystem: BatchSystem = {
     await releaseFailedLaunches(jobs.flatMap(([, id, reason]) => (reason === FAILED_LAUNCH ? id! : [])));
     const queued = new Set(jobs.map(([name]) => name));
     const [submitter, ...stages] = jobNames(plan).toReversed();
-    return { tasks: stages.some(name => queued.has(name)), submitter: queued.has(submitter!) };
+    return { tasks: stages.some(name => queued.has(name)), submitter: queued.has(submitter) };
   },
 
   cancel: ({ plan }, options) => cancelByName(jobNames(plan).slice(0, options?.spareSubmitter ? -1 : undefined)),

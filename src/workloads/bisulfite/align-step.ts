@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BIN_LETTERS, MOST_CYCLES } from '../../bisulfite/calls.js';
 import { FragmentWriter } from '../../bisulfite/fragment-writer.js';
-import { type Hit, HitReader, uniqueBest } from '../../bisulfite/hits.js';
+import { type Hit, HitReader, isDoubtful, uniqueBest } from '../../bisulfite/hits.js';
 import { type Conversion, conversionTable, convertInPlace, LIBRARIES, type Strand, STRANDS } from '../../bisulfite/strands.js';
 import { InputError } from '../../errors.js';
 import { ByteWriter } from '../../formats/byte-writer.js';
@@ -19,8 +19,6 @@ import { filterThrough } from '../reads/filter.js';
 import type { AlignOptions, ChunkCounts } from './options.js';
 
 const MISMATCH_POINTS = 6;
-/** In three letters, a gap this near a read's end more often stands in for two mismatches than not. */
-const UNGAPPED_ENDS = 7;
 const TABLES = { CT: conversionTable('CT'), GA: conversionTable('GA') };
 const QUALITIES = 'I'.repeat(MOST_CYCLES);
 
@@ -60,7 +58,7 @@ async function* batchesOf(chunks: Chunks, paired: boolean): AsyncGenerator<Batch
 
 export function bowtie2Options({ paired, mostMismatches, mostInsert }: Pick<AlignOptions, 'paired' | 'mostMismatches' | 'mostInsert'>, { reverse }: Strand): string {
   const least = mostMismatches === undefined ? 'L,0,-0.26' : `C,${-MISMATCH_POINTS * mostMismatches},0`;
-  return `--quiet --mm --no-head --ignore-quals --gbar ${UNGAPPED_ENDS} --score-min ${least} ${reverse ? '--nofw' : '--norc'} ${paired ? `--no-mixed --no-discordant --dovetail --maxins ${mostInsert} --interleaved` : '-U'}`;
+  return `--quiet --mm --no-head --ignore-quals --score-min ${least} ${reverse ? '--nofw' : '--norc'} ${paired ? `--no-mixed --no-discordant --dovetail --maxins ${mostInsert} --interleaved` : '-U'}`;
 }
 
 export async function alignStep(options: AlignOptions, index: string, scratch: string): Promise<void> {
@@ -94,7 +92,8 @@ export async function alignStep(options: AlignOptions, index: string, scratch: s
           const hit = reader.take();
           if (hit && hit.edits <= mostMismatches) hits.push(hit);
         }
-        const best = uniqueBest(hits);
+        let best = uniqueBest(hits);
+        if (typeof best === 'object' && options.mostMismatches === undefined && isDoubtful(best)) best = 'unmapped';
         if (typeof best === 'object') {
           counts.byStrand[best.strand]!++;
           text += writer.write(plain.slice(first, first + mates), best);

@@ -59,7 +59,7 @@ export async function alignTile(tile: ConvertedTile, settings: Settings, { scrat
   let [header, place, left] = ['', -1, 0];
   for await (const block of lineBlocks(filterThrough(settings.aligning!.call, input(), { scratch, batch_letters: String(batchLetters) }))) {
     const view = viewOf(block);
-    for (let start = 0, end = 0; start < block.length; start = end + 1) {
+    for (let start = 0, end: number; start < block.length; start = end + 1) {
       end = block.indexOf(LF, start);
       if (block[start] === AT) {
         header += block.toString('latin1', start, end + 1);

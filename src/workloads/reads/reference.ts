@@ -31,7 +31,8 @@ export interface Reference {
   notes: string[];
 }
 
-const isFasta = (path: string): boolean => isFile(path) && /^(\s|\xef\xbb\xbf)*>|^\x1f\x8b/.test(bytesAt(path, 0, 64).toString('latin1'));
+const looksLikeFasta = (head: Buffer): boolean => compressorOf(head) === 'gzip' || /^(\s|\xef\xbb\xbf)*>/.test(head.toString('latin1'));
+const isFasta = (path: string): boolean => isFile(path) && looksLikeFasta(bytesAt(path, 0, 64));
 
 export async function estimateLetters(path: string, name: string): Promise<number> {
   const { chunks, share } = await sampleText(path, name);
