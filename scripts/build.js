@@ -12,7 +12,8 @@ if (!existsSync(compiler)) {
 }
 for (const folder of ['dist', 'bundle']) rmSync(folder, { recursive: true, force: true });
 try {
-  execFileSync(process.execPath, [compiler], { stdio: 'inherit' });
+  // `npm run lint` checks the types. An installation need not wait for that.
+  execFileSync(process.execPath, [compiler, '--noCheck'], { stdio: 'inherit' });
 } catch {
   process.exit(1);
 }

@@ -2,6 +2,8 @@
 # Installs whatever the demo, the tests or the benchmarks need and this machine lacks.
 #
 #   scripts/install.sh demo|test|bench
+#
+# "modules" and "test-packages" are the two halves of "test".
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 PATH=$PATH:/usr/sbin:/sbin
@@ -106,8 +108,9 @@ reads=(bwa bowtie bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
 slurm=(slurm-wlm munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
-  test) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils kcat shellcheck python3-biopython git chromium ;;
+  modules) ;;
+  test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper bsdutils kcat shellcheck python3-biopython git chromium ;;
   bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
-install_modules
+[[ $1 == test-packages ]] || install_modules

@@ -5,7 +5,11 @@ set -uo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 export BLAST_USAGE_REPORT=false SLURM_CONF=/dev/null
 
-if ! { bash scripts/install.sh test && npm run --silent build; }; then
+# On a new machine, the build need not wait for Debian's packages.
+{ bash scripts/install.sh modules && npm run --silent build; } &
+bash scripts/install.sh test-packages
+installed=$?
+if ! wait $! || ((installed != 0)); then
   echo '0 passed, 1 failed'
   exit 1
 fi

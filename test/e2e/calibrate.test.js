@@ -3,18 +3,24 @@ import { join } from 'node:path';
 import t from 'tap';
 import { parse } from 'yaml';
 import { assertAgreement, blastFolder, SEARCHES } from '../support/blast.js';
-import { hpcgen, words } from '../support/command.js';
+import { hpcgen, tool, words } from '../support/command.js';
 import { assertExit, faultyBlast, textOf } from '../support/runs.js';
+import { fasta, readFasta } from '../support/sequences.js';
 
 const cwd = await blastFolder(t);
 const command = (line, options) => hpcgen(words(line), { cwd, ...options });
-const SEARCH = `${SEARCHES.blastp} -outfmt 6 -out hits.tsv`;
+// A search of under a second shows only the cost of starting, so this one has a real database.
+const uniprot = readFasta('/usr/share/doc/mmseqs2/example-data/DB.fasta.gz');
+writeFileSync(join(cwd, 'uniprot.fa'), fasta(uniprot));
+writeFileSync(join(cwd, 'some.fa'), fasta(uniprot.filter((_, at) => at % 1000 === 0)));
+await tool(words('makeblastdb -in uniprot.fa -dbtype prot -out uniprot'), { cwd });
+const SEARCH = 'blastp -query some.fa -db uniprot -outfmt 6 -out hits.tsv';
 const PROFILE = '# Our laptop\nscheduler: local # no queue\ncoresPerNode: 2\naccount: 0042\nmodel:\n  # From the paper\n  mergeSeconds: 7.87\n';
 writeFileSync(join(cwd, 'profile.yaml'), PROFILE);
 
 t.test('a calibration goes into the profile, which keeps its comments, and later plans use it', async t => {
   const files = readdirSync(cwd);
-  const { stdout, ...result } = await command(`calibrate --json --seconds 2 --cluster profile.yaml -- ${SEARCH}`);
+  const { stdout, ...result } = await command(`calibrate --json --seconds 6 --cluster profile.yaml -- ${SEARCH}`);
   assertExit(t, result, 0, /Saved in profile.yaml/);
   t.same(readdirSync(cwd), files, 'it leaves no file, and writes no output');
   t.ok(JSON.parse(stdout).tasks.some(({ threads }) => threads === 2), 'threads were timed');

@@ -45,8 +45,8 @@ await t.test('a run spans two partitions, survives a failure, and gives the unsp
 
   blast.fail(5);
   assertExit(t, await hpcgen(words('submit run --wait'), { cwd, env: { SBATCH_PARTITION: 'main' } }), 1, /search task 5 exited/);
-  t.same(takePlaces(), [0, 1, 2, 3, 4, 5, 6, 7].map(task => `search ${task} ${task % 4 < 2 ? 'fast short' : 'slow main'}`));
-  t.same(blast.takeSearches(), [0, 1, 4, 5], "the fast type's tasks used its own blastp");
+  t.same(takePlaces(), [0, 1, 2, 3, 4, 5, 5, 6, 7].map(task => `search ${task} ${task % 4 < 2 ? 'fast short' : 'slow main'}`));
+  t.same(blast.takeSearches(), [0, 1, 4, 5, 5], "the fast type's tasks used its own blastp");
 
   blast.mend();
   assertExit(t, await hpcgen(words('submit run --wait'), { cwd }), 0);

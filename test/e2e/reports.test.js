@@ -30,10 +30,10 @@ await t.test('a run, from planned through failed to done', async t => {
   blast.mend();
   await hpcgen(words('submit run'), blast.options);
   const data = await jsonOf('report --out run.html run --out run.md --out run.csv --out run.json --json');
-  t.has(data, { state: 'done', submissions: 2, retries: 1, slots: 1, imbalance: 0, predictedSeconds: JSON.parse(textOf(cwd, 'run/plan.json')).predictedSeconds });
+  t.has(data, { state: 'done', submissions: 3, retries: 2, slots: 1, imbalance: 0, predictedSeconds: JSON.parse(textOf(cwd, 'run/plan.json')).predictedSeconds });
   const [first, second, last] = ['search/0/0', 'search/0/1', 'join/0/0'].map(name => JSON.parse(textOf(cwd, `run/records/${name}.done`)));
   const seconds = first.endSeconds - first.startSeconds + last.endSeconds - second.startSeconds;
-  t.ok(Math.abs(data.actualSeconds.total - seconds) < 1e-3, 'run time is that of the two submissions');
+  t.ok(Math.abs(data.actualSeconds.total - seconds) < 1e-3, 'run time is that of the submissions that finished a task');
   t.ok(Math.abs(data.notSearchingFraction - (last.endSeconds - second.endSeconds) / seconds) < 1e-3);
   t.same(JSON.parse(textOf(cwd, 'run.json')), data);
   t.match(textOf(cwd, 'run.md'), /^# Run report/);
@@ -65,7 +65,7 @@ await t.test('bad input is named', async t => {
   const refusals = {
     'capacity --db-size 1GB': /no queries: give --queries/,
     'capacity --queries 5 --db-size 1GB --deadline 90': /--deadline: expected a time with its unit/,
-    'capacity --queries 5 --db-size 1GB --tool bwa': /--tool: expected blastp/,
+    'capacity --queries 5 --db-size 1GB --tool hmmer': /--tool: expected blastp/,
     'capacity --query missing.fa --db-size 1GB': /missing.fa: .*no such file/,
     'report run --out run.pdf': /--out run.pdf: the name must end in/,
     'report run --out nowhere/run.md': /--out nowhere\/run.md: no such file/,
