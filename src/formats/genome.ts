@@ -9,8 +9,8 @@ import { openText } from './plain-text.js';
 const [LF, GREATER] = [10, 62];
 /** SAM's limit. */
 const MOST_CONTIG_LETTERS = 2 ** 31 - 1;
-/** Small letters mark repeats, and mean the same. Spaces and digits are 0, and any other letter is N. */
-const LETTERS = Buffer.alloc(256, 'N').fill(0, 0, 33).fill(0, 48, 58);
+/** Small letters mark repeats, and mean the same. Spaces, non-breaking ones too, and digits are 0, and any other letter is N. */
+const LETTERS = Buffer.alloc(256, 'N').fill(0, 0, 33).fill(0, 48, 58).fill(0, 0xa0, 0xa1).fill(0, 0xc2, 0xc3);
 for (const [from, to] of ['AA', 'CC', 'GG', 'TT', 'UT']) LETTERS[from!.charCodeAt(0)] = LETTERS[from!.toLowerCase().charCodeAt(0)] = to!.charCodeAt(0);
 
 export interface Contig {
@@ -32,7 +32,7 @@ export async function readGenome(path: string, sink: GenomeSink): Promise<Contig
   function take(bases: Buffer): void {
     if (bases.length === 0) return;
     if (title !== undefined) {
-      const name = /^\s*(\S*)/.exec(title)![1]!;
+      const name = /^[ \t]*([^ \t]*)/.exec(title.replaceAll('\xc2\xa0', ' '))![1]!;
       if (!name || names.has(name)) refuse(name ? `a second contig is called "${name}"; give each its own name` : 'the contig above has no name');
       names.add(name);
       contigs.push({ name, length: 0 });

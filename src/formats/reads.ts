@@ -148,7 +148,7 @@ export class ReadCursor {
 
   #unwrapped(start: number, end: number): string {
     const text = this.buffer.toString('latin1', start, end);
-    return text.length === this.bases ? text : text.replaceAll('\n', '');
+    return text.length === this.bases && this.buffer[end - 1]! > SPACE ? text : text.replace(/[ \t\n]/g, '');
   }
 
   /** These two return the record's lines, or 0 if it is not all there. */

@@ -5,12 +5,12 @@ import { parse } from 'yaml';
 import { assertAgreement, blastFolder, SEARCHES } from '../support/blast.js';
 import { hpcgen, tool, words } from '../support/command.js';
 import { assertExit, faultyBlast, textOf } from '../support/runs.js';
-import { fasta, readFasta } from '../support/sequences.js';
+import { fasta, readFasta, DATA } from '../support/sequences.js';
 
 const cwd = await blastFolder(t);
 const command = (line, options) => hpcgen(words(line), { cwd, ...options });
 // A search of under a second shows only the cost of starting, so this one has a real database.
-const uniprot = readFasta('/usr/share/doc/mmseqs2/example-data/DB.fasta.gz');
+const uniprot = readFasta(DATA.uniprotDatabase);
 writeFileSync(join(cwd, 'uniprot.fa'), fasta(uniprot));
 writeFileSync(join(cwd, 'some.fa'), fasta(uniprot.filter((_, at) => at % 1000 === 0)));
 await tool(words('makeblastdb -in uniprot.fa -dbtype prot -out uniprot'), { cwd });

@@ -67,3 +67,7 @@ await property(t, 'chunks hold every read once, and end between pairs, or where 
   }
   assert.equal(copied, text);
 });
+
+await t.test('spaces at the ends of lines are no bases', async t => {
+  t.same(await all(cursorOf('@a \nACGT \n+ \nIIII \n'), ({ sequence, quality }) => [sequence, quality]), [['ACGT', 'IIII']]);
+});
