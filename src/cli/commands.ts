@@ -22,7 +22,7 @@ export async function dispatch(args: string[]): Promise<number> {
   let exitStatus = 0;
   const parser = yargs(args)
     .scriptName('hpcgen')
-    .usage('hpcgen COMMAND\n\nSplits a sequence search across a cluster, and returns what the unsplit command would have written.')
+    .usage('hpcgen COMMAND\n\nSplits a search or an alignment across a cluster, and returns what the unsplit command would have written.')
     .locale('en')
     .parserConfiguration(PARSING);
   const add = <T>(command: Command<T>): void => {

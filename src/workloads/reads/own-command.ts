@@ -1,6 +1,5 @@
 // The command lines of the tools that are built into hpcgen.
 import { closest } from 'fastest-levenshtein';
-import { tableLines } from '../../table.js';
 import { Arguments } from './arguments.js';
 
 /** As help shows it, such as "-o, --output FILE", and what it does. */
@@ -12,8 +11,11 @@ export interface Usage {
   options: OwnOption[];
 }
 
+const SPELLING_COLUMNS = 32;
+
 export function helpText({ synopsis, summary, options }: Usage): string {
-  return [`hpcgen run [options] -- ${synopsis}`, '', summary, '', ...tableLines(options.map(([spelling, meaning]) => [`  ${spelling}`, meaning]), 2)].join('\n');
+  const lines = options.map(([spelling, meaning]) => `  ${spelling.length < SPELLING_COLUMNS ? spelling.padEnd(SPELLING_COLUMNS) : `${spelling}\n${' '.repeat(SPELLING_COLUMNS + 2)}`} ${meaning}`);
+  return [`hpcgen run [options] -- ${synopsis}`, '', summary, '', ...lines].join('\n');
 }
 
 /** Each option comes back under its last spelling. */
