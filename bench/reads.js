@@ -3,10 +3,10 @@ import { words } from '../test/support/command.js';
 import { expect, expectMemory, expectSameMemory, HPCGEN, inTurns, isWanted, measure, prepare, remove, scale } from './support/measure.js';
 import { prepareGenome, shell, simulatePairs } from './support/reads.js';
 
-/** Each takes about a minute. */
+/** Each takes a minute or two. */
 const ALIGNERS = {
   bwa: { pairs: 1e6, line: 'bwa mem -t 2 ref.fa r1.fq.gz r2.fq.gz', output: '-o' },
-  bowtie2: { pairs: 5e5, line: 'bowtie2 -p 2 --reorder -x ref.fa -1 r1.fq.gz -2 r2.fq.gz', output: '-S' },
+  bowtie2: { pairs: 1e6, line: 'bowtie2 -p 2 --reorder -x ref.fa -1 r1.fq.gz -2 r2.fq.gz', output: '-S' },
   minimap2: { pairs: 2.5e6, line: 'minimap2 -t 2 -ax sr ref.fa r1.fq.gz r2.fq.gz', output: '-o' },
 };
 const hpcgen = line => [...HPCGEN, ...words(line)];

@@ -12,7 +12,7 @@ export const IDENTICAL_PREFERENCE = 0.05;
 /** Plans this close count as equally fast, and the one with fewer tasks wins. */
 export const TIE = 0.005;
 /** Shrinking waves make up for a slow node or an uneven file, however bad, which is worth this much of the expected time. */
-const TAPER_PREFERENCE = 0.035;
+const TAPER_PREFERENCE = 0.015;
 
 export interface Choice {
   winner: Candidate;
