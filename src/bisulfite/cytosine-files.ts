@@ -11,7 +11,7 @@ const INFIXES = ['', '.CHG', '.CHH'];
 const REPORTED = ['CG', 'CHG', 'CHH'];
 const MOST_REMEMBERED = 128;
 
-export const cytosineFileEndings = [...INFIXES.flatMap(infix => [`${infix}.bismark.cov.gz`, `${infix}.bedGraph.gz`]), '.CX_report.txt.gz'];
+const cytosineFileEndings = [...INFIXES.flatMap(infix => [`${infix}.bismark.cov.gz`, `${infix}.bedGraph.gz`]), '.CX_report.txt.gz'];
 
 /** The ends of a cytosine's three lines, which most cytosines share with many others. */
 interface Endings {

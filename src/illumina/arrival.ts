@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
-import type { Conversion, Tile } from './conversion.js';
+import { type Conversion, cyclesIn, type Tile } from './conversion.js';
 import { TileReader } from './tile-reader.js';
 
 /** Some copiers give a file its full length first, so it must also have been left alone for so long. */
@@ -20,8 +20,8 @@ export class TileArrival {
     private readonly conversion: Conversion,
     readonly tile: Tile,
   ) {
-    const { reads, umis, indexes } = conversion.lanes.find(({ lane }) => lane === tile.lane)!;
-    this.awaited = [...new Set([...reads, ...umis, ...indexes].flatMap(({ cycles }) => cycles))].sort((a, b) => a - b);
+    const own = conversion.lanes.find(({ lane }) => lane === tile.lane)!;
+    this.awaited = [...new Set(cyclesIn(own))].sort((a, b) => a - b);
   }
 
   look(copied: boolean): boolean {

@@ -18,7 +18,7 @@ export type OutputRead = z.infer<typeof readSchema>;
 const sampleSchema = z.object({ number: z.number(), id: z.string(), name: z.string(), folder: z.string(), fileName: z.string() });
 export type Sample = z.infer<typeof sampleSchema>;
 
-export const laneSchema = z.object({
+const laneSchema = z.object({
   lane: z.number(),
   reads: z.array(readSchema),
   /** The cycles of each index that is matched, and the mismatches that it may have. */
@@ -46,3 +46,9 @@ export const laneName = (lane: number): string => `L${String(lane).padStart(3, '
 
 /** A lane with one sample and no index has no undetermined reads. */
 export const isUnindexed = ({ barcodes }: Lane): boolean => barcodes.length === 1 && barcodes[0]!.indexes.every(index => !index);
+
+/** The reads of a cluster, without its index reads. */
+export const matesIn = ({ reads }: Lane): number => reads.filter(({ kind }) => kind === 'R').length;
+
+/** The reads' cycles, then the UMIs', then the indexes'. */
+export const cyclesIn = ({ reads, umis, indexes }: Lane): number[] => [...reads, ...umis, ...indexes].flatMap(({ cycles }) => cycles);

@@ -4,7 +4,7 @@ import type { Spool } from '../formats/spool.js';
 import { writeInteger } from '../formats/write-integer.js';
 import { AdapterTrimmer } from './adapters.js';
 import type { CallBlock, CallMatrix } from './call-matrix.js';
-import type { Conversion, Lane } from './conversion.js';
+import { type Conversion, cyclesIn, type Lane } from './conversion.js';
 import { decodeIndex, decodeRead, Q30_SHIFT, tallyOf } from './decode-calls.js';
 import { IndexMatcher } from './index-matcher.js';
 import { emptyCounts, type LaneCounts, METRICS, UnknownIndexes } from './counts.js';
@@ -30,7 +30,7 @@ export class LaneConverter {
   ) {
     this.#matcher = new IndexMatcher(lane);
     this.#trimmers = lane.reads.map(read => (read.adapters.length > 0 ? new AdapterTrimmer(read, lane.trimming) : undefined));
-    this.#cycles = [...lane.reads, ...lane.umis, ...lane.indexes].flatMap(({ cycles }) => cycles);
+    this.#cycles = cyclesIn(lane);
   }
 
   convert(tile: number, spool: Spool): LaneCounts {

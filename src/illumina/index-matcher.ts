@@ -2,7 +2,7 @@ import type { Lane } from './conversion.js';
 
 /** An index is a number in base 5, which a double holds up to this length. */
 export const MOST_INDEX_CYCLES = 22;
-export const INDEX_LETTERS = 'ACGTN';
+const INDEX_LETTERS = 'ACGTN';
 const MOST_REMEMBERED = 200_000;
 
 /** Over the shorter one's length. An N in `index` stands for any base, and one in `other` for a base that was not called. */

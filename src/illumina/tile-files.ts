@@ -8,7 +8,7 @@ export const intensitiesOf = (runFolder: string): string => join(runFolder, 'Dat
 export const callsOf = (runFolder: string, lane: number): string => join(intensitiesOf(runFolder), 'BaseCalls', laneName(lane));
 
 /** What is wrong with a file's content. */
-export class Damage extends Error {}
+class Damage extends Error {}
 
 export function demand(holds: unknown, otherwise = 'it is cut short'): asserts holds {
   if (!holds) throw new Damage(otherwise);

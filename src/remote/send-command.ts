@@ -7,7 +7,7 @@ import { pipeline } from 'node:stream/promises';
 import { causeOf, InputError, RunError } from '../errors.js';
 import type { RunControl } from '../runs/run.js';
 import { describeBytes } from '../words.js';
-import type { CommandFiles } from '../workloads/files.js';
+import { type CommandFiles, inputsAmong } from '../workloads/files.js';
 import { digestOf } from './digest.js';
 import { INPUTS, OUTPUTS } from './layout.js';
 import type { Link } from './link.js';
@@ -19,7 +19,6 @@ const NOTABLE_BYTES = 2 ** 24;
 
 const isPiped = (name: string): boolean => name === '-' || name === '/dev/stdin';
 const shownAs = (name: string): string => (isPiped(name) ? 'standard input' : name);
-const inputsOf = ({ words }: CommandFiles): string[] => [...new Set(words.flatMap(word => (typeof word === 'object' && 'input' in word ? word.input : [])))];
 const outputsOf = ({ words }: CommandFiles): string[] => words.flatMap(word => (typeof word === 'object' && 'output' in word ? word.output : []));
 
 export interface SentCommand {
@@ -32,7 +31,7 @@ export interface SentCommand {
 
 /** What can be refused without connecting. */
 export function refuseBadFiles(files: CommandFiles): void {
-  for (const name of inputsOf(files)) {
+  for (const name of inputsAmong(files.words)) {
     if (isPiped(name)) {
       if (process.stdin.isTTY) throw new InputError('standard input is a terminal, and the command would read it; name a query file, or pipe the queries in');
     } else if (existsSync(name)) {
@@ -71,7 +70,7 @@ function sendInputs(link: Link, names: string[], workspace: string, control: Run
 
 /** Sends the inputs that are on this machine. Any other is taken to be on the cluster already. */
 export async function sendCommand(link: Link, files: CommandFiles, workspace: string, control: RunControl = {}): Promise<SentCommand> {
-  const names = inputsOf(files);
+  const names = inputsAmong(files.words);
   const inputs = await sendInputs(link, names.filter(name => isPiped(name) || existsSync(name)), workspace, control);
   const withInputs = files.words.map(word => (typeof word === 'object' && 'input' in word ? (inputs.get(word.input) ?? word.input) : word));
   // Everything in an output's folder is fetched, so another command's leftovers must not be in it.

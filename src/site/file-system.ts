@@ -18,7 +18,7 @@ export interface FileSystem {
   blockBytes?: number;
 }
 
-export function fileSystemFrom({ type: magic, bsize }: { type: number; bsize: number }): FileSystem {
+function fileSystemFrom({ type: magic, bsize }: { type: number; bsize: number }): FileSystem {
   const type = MAGIC_NUMBERS.find(([, numbers]) => numbers.includes(magic >>> 0))?.[0] ?? 'other';
   return { type, blockBytes: type === 'gpfs' ? bsize : undefined };
 }

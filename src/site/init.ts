@@ -39,7 +39,7 @@ function ranked(queues: Queue[]): Queue[] {
   return scored.sort((a, b) => b.merits.map((merit, at) => merit - a.merits[at]!).find(Boolean) ?? 0).map(({ queue }) => queue);
 }
 
-export function profileOfSite(site: Site, wanted: string | undefined, surroundings: Surroundings): DraftProfile {
+function profileOfSite(site: Site, wanted: string | undefined, surroundings: Surroundings): DraftProfile {
   const offered = ranked(site.queues.filter(queue => !queue.hidden || queue.isDefault).filter(isWritable));
   const queue = wanted === undefined ? offered[0] : site.queues.find(({ name }) => name === wanted);
   if (!queue && wanted !== undefined) throw new InputError(`--queue ${wanted}: ${site.title} has no such queue; choose one of ${offered.map(({ name }) => name).join(', ')}`);

@@ -15,7 +15,7 @@ export interface Shape {
 }
 
 /** Nodes that are down still show what the queue is like, if there are no others. */
-export function nodesInService({ nodes }: Queue): Node[] {
+function nodesInService({ nodes }: Queue): Node[] {
   return nodes.some(({ up }) => up) ? nodes.filter(({ up }) => up) : nodes;
 }
 

@@ -5,7 +5,7 @@ import { RunError } from '../../errors.js';
 import { viewOf } from '../../formats/copy-bytes.js';
 import { lineBlocks } from '../../formats/line-blocks.js';
 import type { Spool } from '../../formats/spool.js';
-import type { Lane } from '../../illumina/conversion.js';
+import { type Lane, matesIn } from '../../illumina/conversion.js';
 import { type LaneCounts, METRICS } from '../../illumina/counts.js';
 import { sumOf, upTo } from '../../numbers.js';
 import { filterThrough } from '../reads/filter.js';
@@ -37,7 +37,7 @@ interface Stretch {
 
 /** bwa estimates the insert size for each batch, so a batch must not mix libraries. A read of N fills up each sample's last one. */
 function stretchesOf({ reads, streams, lane, counts }: ConvertedTile, { conversion, aligning }: Settings): { stretches: Stretch[]; batchLetters: number } {
-  const mates = lane.reads.filter(({ kind }) => kind === 'R').length;
+  const mates = matesIn(lane);
   const samples = upTo(lane.samples.length).filter(sample => sample > 0 && counts.reads[sample]! > 0);
   const basesOf = (sample: number): number => sumOf(upTo(mates), read => counts.metrics[METRICS * (sample * lane.reads.length + read)]!);
   const batchLetters = Math.min(aligning!.batchLetters ?? 0, Math.max(LEAST_BATCH_LETTERS, Math.ceil((1.25 * sumOf(samples, basesOf)) / (samples.length || 1))));

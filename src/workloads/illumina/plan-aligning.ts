@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { InputError } from '../../errors.js';
-import type { Conversion } from '../../illumina/conversion.js';
+import { type Conversion, matesIn } from '../../illumina/conversion.js';
 import type { Alignment } from '../reads/aligner.js';
 import { probeOptions } from '../reads/probe.js';
 import { findProgram, type FoundProgram, requireVersions, SAMTOOLS } from '../reads/programs.js';
@@ -24,8 +24,8 @@ export interface PlannedAligning {
 }
 
 export async function planAligning({ reference: name, aligner, options, container }: NonNullable<IlluminaCommand['aligning']>, { lanes }: Conversion, request: PlanRequest): Promise<PlannedAligning> {
-  const mates = lanes[0]!.reads.filter(({ kind }) => kind === 'R').length;
-  if (mates > 2 || lanes.some(({ reads }) => reads.filter(({ kind }) => kind === 'R').length !== mates)) throw new InputError('the pipeline aligns one read of each cluster or two, alike in every lane; check the bases mask');
+  const mates = matesIn(lanes[0]!);
+  if (mates > 2 || lanes.some(lane => matesIn(lane) !== mates)) throw new InputError('the pipeline aligns one read of each cluster or two, alike in every lane; check the bases mask');
   const entry = workloadNamed(aligner);
   const alignment = (await entry.loadAligner!())([aligner, ...(PRESETS[aligner] ?? []), ...options, ...entry.fileWords!(name, ['1', '2'].slice(0, mates))]);
   const ownsRecords = options.find(word => /^(-R|--read-group|--rg|--sam-rg|--no-unal|--sam-hit-only)/.test(word)) ?? alignment.headless;

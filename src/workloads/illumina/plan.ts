@@ -1,5 +1,5 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { causeOf, InputError } from '../../errors.js';
 import { isUnindexed, type Lane, laneName } from '../../illumina/conversion.js';
 import type { Problem } from '../../model/problem.js';
@@ -7,6 +7,7 @@ import { sumOf } from '../../numbers.js';
 import { counted } from '../../words.js';
 import { readCosts } from '../reads/aligner.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
+import { toolOf } from '../reads/programs.js';
 import { constrain } from '../search/constraints.js';
 import { costsOn, type ToolCosts } from '../search/costs.js';
 import { decide } from '../search/decide.js';
@@ -113,7 +114,7 @@ export async function planIllumina(request: PlanRequest): Promise<WorkloadPlan> 
   return {
     ...decision.summary,
     reason: `Each task converts ${aligning ? 'and aligns ' : ''}whole tiles.`,
-    tools: aligning?.programs.map(({ executable, found: version }) => ({ name: basename(executable), version: version.replace(/^\D+/, '') })) ?? [],
+    tools: aligning?.programs.map(toolOf) ?? [],
     inputs: [...inputs, ...(aligning?.reference.inputs ?? [])],
     output: { path: join(outputFolder, STATS), stdout: false },
     notes,

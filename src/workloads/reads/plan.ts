@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
 import type { Problem } from '../../model/problem.js';
 import { resourcesFor } from '../../model/resources.js';
@@ -6,6 +6,7 @@ import { fingerprint } from '../../plan/fingerprint.js';
 import type { Stage } from '../../plan/schema.js';
 import { quote } from '../../plan/shell.js';
 import { grouped } from '../../words.js';
+import { inputsAmong } from '../files.js';
 import { refuseOverwritingInputs, resolveOutput } from '../output.js';
 import { costsOn } from '../search/costs.js';
 import { computeResources } from '../search/stages.js';
@@ -17,7 +18,7 @@ import { alignBody, locateIndex } from './bodies.js';
 import { chooseChunks, refuseDatabaseSplit } from './chunks.js';
 import { isFile } from './index-files.js';
 import { probeOptions } from './probe.js';
-import { findProgram, requireVersions, SAMTOOLS } from './programs.js';
+import { findProgram, requireVersions, SAMTOOLS, toolOf } from './programs.js';
 import { openReference } from './reference.js';
 import { SORT_BYTES, writingFor } from './samtools.js';
 import type { Settings } from './settings.js';
@@ -30,7 +31,7 @@ const NODE_BYTES = 2 ** 29;
 
 /** Files that options name, beside the reads. */
 function otherInputs({ words, reads }: Alignment, { workingDirectory }: PlanRequest): string[] {
-  const names = words.flatMap(word => (typeof word === 'object' && 'input' in word ? word.input : [])).filter(name => !reads.some(files => files.names.includes(name)));
+  const names = inputsAmong(words).filter(name => !reads.some(files => files.names.includes(name)));
   const missing = names.find(name => !isFile(resolve(workingDirectory, name)));
   if (missing) throw new InputError(`${missing}: no such file`);
   return names.map(name => resolve(workingDirectory, name));
@@ -121,7 +122,7 @@ export async function planReads(alignment: Alignment, sort: boolean, request: Pl
   };
   return {
     ...decision.summary,
-    tools: programs.map(({ executable, found }) => ({ name: basename(executable), version: found.replace(/^\D+/, '') })),
+    tools: programs.map(toolOf),
     inputs,
     output,
     notes,

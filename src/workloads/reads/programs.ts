@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { InputError } from '../../errors.js';
 import { commandLine, quote } from '../../plan/shell.js';
 import { askTool, type Surroundings, toolCall } from '../tool.js';
@@ -32,3 +33,6 @@ export function requireVersions(programs: FoundProgram[], surroundings: Surround
   );
   return checks.join('\n');
 }
+
+/** As a plan lists it. */
+export const toolOf = ({ executable, found }: FoundProgram): { name: string; version: string } => ({ name: basename(executable), version: found.replace(/^\D+/, '') });

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { LAYOUTS } from '../../formats/mates.js';
 
-export const CONTAINERS = ['text', 'bam', 'cram'] as const;
+const CONTAINERS = ['text', 'bam', 'cram'] as const;
 
 /** How records are written. `text` is the aligner's own SAM or PAF. */
 export const writingSchema = z.object({

@@ -6,6 +6,7 @@ import { causeOf, InputError } from '../../errors.js';
 import { ByteWriter } from '../../formats/byte-writer.js';
 import type { Chunks } from '../../formats/chunks.js';
 import { MateCursor } from '../../formats/mates.js';
+import { recordText } from '../../formats/read-batches.js';
 import { ReadCursor } from '../../formats/reads.js';
 import { sampleText } from '../../formats/sample-text.js';
 import { sumOf } from '../../numbers.js';
@@ -65,7 +66,7 @@ export async function openSources({ reads: given, looseNames = false }: Pick<Ali
     try {
       while (mates.next() || (await mates.more())) {
         const { read } = mates;
-        if (result.sources.length === 0 && reads < PROBE_READS) first += read.quality === undefined ? `>${read.title}\n${read.sequence.slice(0, 500)}\n` : `@${read.title}\n${read.sequence.slice(0, 500)}\n+\n${read.quality.slice(0, 500)}\n`;
+        if (result.sources.length === 0 && reads < PROBE_READS) first += recordText({ title: read.title, sequence: read.sequence.slice(0, 500), quality: read.quality?.slice(0, 500) });
         reads++;
         bases += read.bases;
         bytes += read.end - read.start;

@@ -14,9 +14,12 @@ export const SORTED = ['counts', 'places'];
 /** Where a packed file is, by its name. */
 type Packed = (name: string) => string;
 
-export function refuseTooLarge(letters: number, name: string): void {
+function refuseTooLarge(letters: number, name: string): void {
   if (letters > MOST_LETTERS) throw new InputError(`${name}: an index holds at most ${grouped(MOST_LETTERS)} bases; index the reference in parts`);
 }
+
+/** At planning the size is an estimate, so only a reference that is clearly too large is refused. */
+export const refuseClearlyTooLarge = (letters: number, name: string): void => refuseTooLarge(letters / 1.2, name);
 
 const sizesOf = (packed: Packed): number[] => JSON.parse(readFileSync(packed('partitions'), 'utf8')) as number[];
 

@@ -14,13 +14,11 @@ import { costsOn } from '../search/costs.js';
 import { decide } from '../search/decide.js';
 import { computeResources } from '../search/stages.js';
 import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
-import { PACKED, refuseTooLarge, SORTED } from './build-index.js';
+import { PACKED, refuseClearlyTooLarge, SORTED } from './build-index.js';
 import { indexCommand } from './index-command.js';
 
 const NODE_BYTES = 2 ** 29;
 const PACK_SECONDS_PER_LETTER = 1e-8;
-/** The size is an estimate, so only a reference that is clearly too large is refused at planning. */
-const DOUBT = 1.2;
 
 export interface IndexSettings {
   reference: string;
@@ -34,7 +32,7 @@ export async function planIndex(request: PlanRequest): Promise<WorkloadPlan> {
   refuseDatabaseSplit(request, 'an index is split by the prefixes of its suffixes, which --query-segments counts');
   const reference = resolve(request.workingDirectory, command.reference);
   const letters = await estimateLetters(reference, command.reference);
-  refuseTooLarge(letters / DOUBT, command.reference);
+  refuseClearlyTooLarge(letters, command.reference);
   const output = resolveOutput(command.output, 'index', request);
   const inputs = [{ ...fingerprint(reference), holdsQueries: true }];
   refuseOverwritingInputs(output.path, inputs);

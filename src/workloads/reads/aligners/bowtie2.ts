@@ -25,7 +25,7 @@ const SYNTAX = {
 const READ_FLAGS = ['-1', '-2', '-U', '--interleaved'];
 const COUNTING = ['-s', '--skip', '-u', '--upto', '--qupto'];
 
-export function findBowtie2Index(path: string): Index | undefined {
+function findBowtie2Index(path: string): Index | undefined {
   const ofKind = (ending: string, lettersOf: (head: Buffer) => number): Index | undefined =>
     indexOfFiles(path, ['1', '2', '3', '4', 'rev.1', 'rev.2'].map(part => `.${part}.${ending}`), () => lettersOf(bytesAt(`${path}.1.${ending}`, 4, 8)));
   return ofKind('bt2', head => head.readUInt32LE()) ?? ofKind('bt2l', head => Number(head.readBigUInt64LE()));

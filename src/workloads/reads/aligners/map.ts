@@ -1,6 +1,6 @@
 import { lettersOfIndex, MAGIC } from '../../../suffix/index-file.js';
 import type { MapOptions } from '../../../suffix/map-records.js';
-import { refuseTooLarge } from '../../suffix/build-index.js';
+import { refuseClearlyTooLarge } from '../../suffix/build-index.js';
 import { type Aligner, readCosts } from '../aligner.js';
 import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
 import { ownWords, READ_OPTIONS, readFilesOf, readGroupOf, SORT_OPTION, stepCall } from '../own-aligner.js';
@@ -51,7 +51,7 @@ export const map: Aligner = ([name = '', ...words]) => {
       secondsPerLetter: 2e-7,
       memoryBytesPerLetter: 1,
       bytesPerLetter: BYTES_PER_LETTER,
-      checkSize: letters => refuseTooLarge(letters / 1.2, reference),
+      checkSize: letters => refuseClearlyTooLarge(letters, reference),
     }),
     align: ({ index, layout, threads }) => stepCall(name, 'align', { ...options, paired: layout !== 'single' } satisfies MapOptions, index, String(threads)),
     looseNames: true,

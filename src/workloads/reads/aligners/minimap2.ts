@@ -68,8 +68,9 @@ export const minimap2: Aligner = ([executable = '', ...words]) => {
   const given = new Arguments(words, SYNTAX);
   const [reference, ...names] = given.operands;
   if (reference === undefined || names.length === 0) return given.refuse('expected a reference and a file of reads');
-  const short = given.values('-x').some(preset => /^(sr|short|splice:sr)$/.test(preset)) || given.has('--sr');
-  const fragments = given.has('--frag') ? /^y/.test(given.value('--frag')!) : given.values('-x').some(preset => /^(sr|short|splice:sr)$/.test(preset));
+  const shortPreset = given.values('-x').some(preset => /^(sr|short|splice:sr)$/.test(preset));
+  const short = shortPreset || given.has('--sr');
+  const fragments = given.has('--frag') ? /^y/.test(given.value('--frag')!) : shortPreset;
   if (fragments && names.length > 2) given.refuse('paired reads come in one file or two');
   const reads = fragments ? [{ layout: names.length === 2 ? 'paired' : 'mixed', names } satisfies ReadFiles] : names.map((name): ReadFiles => ({ layout: 'single', names: [name] }));
   const indexing = given.options.filter(({ flag }) => INDEX_FLAGS.includes(flag)).flatMap(wordsOf);
