@@ -47,7 +47,7 @@ const importRules = {
 };
 
 export default defineConfig(
-  { ignores: ['dist', 'bundle', '.tap', 'demo-output'] },
+  { ignores: ['dist', 'bundle', '.tap', 'demo-output', 'release'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
@@ -58,6 +58,7 @@ export default defineConfig(
       'max-len': ['error', { code: 100, ignoreRegExpLiterals: true, ignoreUrls: true }],
     },
   },
+  { files: ['bin/*.js'], languageOptions: { sourceType: 'script', ecmaVersion: 5 } },
   {
     files: ['src/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -11,5 +11,5 @@ fi
 scripts=()
 while IFS= read -r -d '' file; do
   if [[ $file == *.sh ]] || head -n 1 "$file" | grep -qaE '^#!.*\b(ba)?sh\b'; then scripts+=("$file"); fi
-done < <(find . \( -name node_modules -o -name .git -o -name .tap -o -name dist -o -name bundle -o -name demo-output -o -name 'hpcgen-run*' \) -prune -o -type f ! -name '*.in' -print0)
+done < <(find . \( -name node_modules -o -name .git -o -name .tap -o -name dist -o -name bundle -o -name demo-output -o -name release -o -name 'hpcgen-run*' \) -prune -o -type f ! -name '*.in' -print0)
 shellcheck "${scripts[@]}"

@@ -6,6 +6,13 @@ export function installedPath(relative: string): string {
   return fileURLToPath(new URL(`../${relative}`, import.meta.url));
 }
 
-export const hpcgenVersion = (
-  JSON.parse(readFileSync(installedPath('package.json'), 'utf8')) as { version: string }
-).version;
+const manifest = JSON.parse(readFileSync(installedPath('package.json'), 'utf8')) as {
+  version: string;
+  engines: { node: string };
+};
+
+export const hpcgenVersion = manifest.version;
+export const minNodeVersion = manifest.engines.node.replace('>=', '');
+
+/** Where the release archive has its own Node.js. No other kind of installation has this folder. */
+export const RUNTIME_FOLDER = 'runtime';

@@ -5,7 +5,6 @@ const { createHash, randomBytes } = require('node:crypto');
 const fs = require('node:fs');
 const { homedir } = require('node:os');
 const { dirname, join, resolve } = require('node:path');
-const { pathToFileURL } = require('node:url');
 const { gunzipSync } = require('node:zlib');
 
 /** Written last: a copy without it is never used. */
@@ -91,7 +90,7 @@ async function load([dir, key]) {
   } catch (error) {
     return send({ kind: 'unusable', cause: error.message });
   }
-  await (await import(pathToFileURL(join(copy, 'bundle/serve.js')).href)).serve();
+  await require(join(copy, 'bundle/main.cjs')).serve();
 }
 
 load(process.argv.slice(1));

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { errorCode, InputError, RunError } from '../../errors.js';
 import { installedPath } from '../../installation.js';
-import type { WorkerData, WorkerReply, WorkerRequest } from './mapper/map-worker.js';
+import type { WorkerData, WorkerReply, WorkerRequest } from './mapper/map-worker.cjs';
 
 function explain(error: Error): Error {
   // An error keeps its name, but not its class, on its way from another thread.
@@ -20,7 +20,7 @@ export class MapThread {
   readonly #worker: Worker;
 
   constructor(workerData: WorkerData) {
-    this.#worker = new Worker(installedPath('bundle/map-worker.js'), { workerData });
+    this.#worker = new Worker(installedPath('bundle/map-worker.cjs'), { workerData });
     this.failure = new Promise((_, reject) => {
       this.#worker.on('error', error => reject(explain(error)));
       this.#worker.on('exit', status => {
