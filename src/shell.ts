@@ -30,6 +30,22 @@ export function commandLine(words: readonly string[]): string {
   return words.map(word => quote(word)).join(' ');
 }
 
+/**
+ * A path in which bash expands $NAME, ${NAME} and a leading ~, and nothing else. `whenUnset` is
+ * bash's operator for a variable without a value.
+ */
+export function expandablePath(path: string, whenUnset = ':-'): string {
+  const withHome = path.replace(/^~(?=\/|$)/, '$HOME');
+  // Plain text and the names of variables alternate.
+  const parts = withHome.split(/\$([A-Za-z_]\w*|\{[A-Za-z_]\w*\})/);
+  const words = parts.map((part, index) => {
+    if (index % 2 === 0) return part && quote(part);
+    const variable = part.replace(/[{}]/g, '');
+    return `"\${${variable}${whenUnset}}"`;
+  });
+  return words.join('');
+}
+
 /** Text as bash comment lines, which no character in it can end early. */
 export function comment(text: string): string {
   return text

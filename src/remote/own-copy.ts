@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { installedPath } from '../installation.js';
+import { type OwnRuntime, ownRuntime } from './own-runtime.js';
 import { SSH2_BUNDLE } from './ssh/library.js';
 
 /** The command needs nothing else: its dependencies are in the bundle. */
@@ -14,6 +15,7 @@ export interface OwnCopy {
   key: string;
   /** As templates/ssh/loader.cjs reads it: a 32-bit length, then the files as gzipped JSON. */
   pack: () => Buffer;
+  runtime: OwnRuntime | undefined;
 }
 
 function entriesIn(folder: string): string[] {
@@ -43,5 +45,6 @@ export function ownCopy(): OwnCopy {
   return {
     key: createHash('sha256').update(text).digest('hex').slice(0, KEY_LENGTH),
     pack: () => gzipWithLength(text),
+    runtime: ownRuntime(),
   };
 }

@@ -8,6 +8,8 @@ export type Request =
 
 export type Reply =
   | { kind: 'copy wanted' }
+  /** From templates/ssh/receive-runtime.sh. `file` counts the files of the archive's Node.js. */
+  | { kind: 'runtime wanted'; file: number }
   | { kind: 'unusable'; cause: string }
   | { kind: 'ready'; dir: string }
   | { kind: 'notice'; text: string }

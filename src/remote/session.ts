@@ -38,6 +38,7 @@ export class Session {
   readonly #loginTimer: NodeJS.Timeout;
   #lastCallId = START_ID;
   #stderrTail = '';
+  #isSendingRuntime = false;
   #endReason: Error | undefined;
 
   constructor(
@@ -101,6 +102,14 @@ export class Session {
     this.connection.stdin.write(encodeFrame(request, data));
   }
 
+  #sendRuntimeFile(file: number): void {
+    if (!this.#isSendingRuntime) {
+      console.error(`${this.settings.host} has no recent Node.js. Copying hpcgen's own there.`);
+    }
+    this.#isSendingRuntime = true;
+    this.connection.stdin.write(this.copy.runtime!.pack(file));
+  }
+
   #attach(): void {
     const { stdin, stdout, stderr, closed, lost } = this.connection;
     const reader = new FrameReader<Reply>();
@@ -117,7 +126,7 @@ export class Session {
     });
     void lost?.then(cause => this.#lose(cause));
     void closed.then(exit => this.#onClose(exit));
-    stdin.write(loginScript(this.settings, this.copy.key));
+    stdin.write(loginScript(this.settings, this.copy));
   }
 
   /** `exit` is the remote command's exit status or the signal that killed it, if either came. */
@@ -140,6 +149,10 @@ export class Session {
         // On a slow network, sending the copy may take longer than any login shell should.
         clearTimeout(this.#loginTimer);
         this.connection.stdin.write(this.copy.pack());
+        break;
+      case 'runtime wanted':
+        clearTimeout(this.#loginTimer);
+        this.#sendRuntimeFile(message.file);
         break;
       case 'unusable': {
         const text =

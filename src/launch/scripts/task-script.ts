@@ -2,7 +2,7 @@ import { bash, fillBash } from '../../bash-template.js';
 import { installedPath } from '../../installation.js';
 import { latencyOf } from '../../profile/cluster.js';
 import type { Plan, Stage } from '../../run-folder/plan-schema.js';
-import { quote, setupLines } from '../../shell.js';
+import { expandablePath, quote, setupLines } from '../../shell.js';
 import type { StagePart } from '../../run-folder/stage-parts.js';
 import { fillTemplate } from './template.js';
 
@@ -10,19 +10,6 @@ import { fillTemplate } from './template.js';
 export function hpcgenCommand(): string {
   const script = installedPath('bin/hpcgen.js');
   return fillBash('launch/hpcgen-command.sh', { node: process.execPath, script });
-}
-
-/** A path in which $NAME, ${NAME} and a leading ~ are expanded on the node, and nothing else is. */
-function expandablePath(path: string): string {
-  const withHome = path.replace(/^~(?=\/|$)/, '$HOME');
-  // Plain text and the names of variables alternate.
-  const parts = withHome.split(/\$([A-Za-z_]\w*|\{[A-Za-z_]\w*\})/);
-  const words = parts.map((part, index) => {
-    if (index % 2 === 0) return part && quote(part);
-    const variable = part.replace(/[{}]/g, '');
-    return `"\${${variable}:-}"`;
-  });
-  return words.join('');
 }
 
 function requirementsOf(plan: Plan, { needs, checksOwnNeeds, fedBy, tasks }: Stage): string {
