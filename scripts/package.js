@@ -30,7 +30,13 @@ const SHIPPED = [
   'package.json',
 ];
 /** Whoever unpacks it owns it, and everyone may read it, whatever the builder's umask. */
-const TAR_OPTIONS = ['--sort=name', '--owner=0', '--group=0', '--numeric-owner', '--mode=a+rX,go-w'];
+const TAR_OPTIONS = [
+  '--sort=name',
+  '--owner=0',
+  '--group=0',
+  '--numeric-owner',
+  '--mode=a+rX,go-w',
+];
 
 async function fillFolder(root, scratch) {
   for (const name of SHIPPED) cpSync(name, join(root, name), { recursive: true });

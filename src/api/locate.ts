@@ -43,7 +43,13 @@ export async function planAnywhere(
   return { run: new DirectRun(run), resumed };
 }
 
-async function openRun(dir: string): Promise<Run> {
+/** A local run has no queue, so its tasks run only while the process that submits them waits. */
+export function mustWaitFor(run: Run): boolean {
+  return run.folder.plan.cluster.scheduler === 'local';
+}
+
+/** The caller closes the run. */
+export async function openRun(dir: string): Promise<Run> {
   if (!existsSync(join(dir, POINTER))) return new DirectRun(RunFolder.open(dir));
   const { RemoteRun } = await import('../remote/remote-run.js');
   return RemoteRun.open(dir);

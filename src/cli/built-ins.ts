@@ -1,4 +1,3 @@
-import { InputError } from '../errors.js';
 import { builtInTools } from '../workloads/registry.js';
 
 /**
@@ -9,13 +8,7 @@ export async function showBuiltIn(args: string[]): Promise<boolean> {
   const [name, ...words] = args.slice(args.indexOf('--') + 1);
   const tool = builtInTools().find(builtIn => builtIn.name === name);
   if (!tool) return false;
-  if (!words.some(word => word === '--help' || word === '-h')) {
-    if (args.includes('--')) return false;
-    throw new InputError(
-      `${name} is planned and run like any other tool: "hpcgen run -- ${name} …". ` +
-        `"hpcgen ${name} --help" lists its options`,
-    );
-  }
+  if (!words.some(word => word === '--help' || word === '-h')) return false;
   const { helpText } = await import('../workloads/reads/built-in-command.js');
   console.log(helpText(await tool.loadUsage!()));
   return true;

@@ -5,10 +5,13 @@ import { loadProfile } from '../planner/run-cluster.js';
 import { UNCALIBRATED_UNCERTAINTY } from '../profile/calibration.js';
 import { calibrateAnywhere, withRun } from '../api/locate.js';
 import { counted } from '../words.js';
-import { commandAfterDashes, defineCommand } from './command.js';
+import { allTools } from '../workloads/registry.js';
+import { commandAfterDashes, defineCommand, OUTPUT } from './command.js';
 import { withProgress } from './follow.js';
 
 const WIDE_UNCERTAINTY = 0.5;
+const WHERE = 'Where to measure:';
+const WHAT = 'What to measure:';
 
 function describeFit({ tool, tasks, constants }: Measurements): string {
   if (constants.uncertainty < UNCALIBRATED_UNCERTAINTY) {
@@ -28,42 +31,52 @@ function describeFit({ tool, tasks, constants }: Measurements): string {
 
 export const calibrate = defineCommand({
   usage: 'calibrate',
+  synopsis:
+    'hpcgen calibrate [options] -- TOOL ARGS...\n' + 'hpcgen calibrate [options] --from-run DIR',
   summary:
     'Measure the model\'s constants on a sample of the command after "--", ' +
     'and save them in the profile',
   options: yargs =>
     yargs
-      .usage(
-        'hpcgen calibrate [--cluster FILE] -- TOOL ARGS...\n' +
-          'hpcgen calibrate [--cluster FILE] --from-run DIR',
-      )
       .options({
         cluster: {
           type: 'string',
           requiresArg: true,
-          describe:
-            'The profile to measure and to save into. ' +
-            'Without one, this machine is measured and a profile printed',
+          describe: 'The profile of the cluster. The constants are saved in it',
+          group: WHERE,
+          defaultDescription: 'measure this machine, and print a profile',
         },
         scheduler: {
           choices: schedulerNames(),
           requiresArg: true,
-          describe: "Overrides the profile's",
+          describe: 'The scheduler to use',
+          group: WHERE,
+          defaultDescription: "the profile's; without one, local",
         },
-        cores: { type: 'number', requiresArg: true, describe: 'The most cores to use at once' },
+        cores: {
+          type: 'number',
+          requiresArg: true,
+          describe: 'The most cores to use at once',
+          group: WHERE,
+          defaultDescription: "the profile's, or this machine's",
+        },
         seconds: {
           type: 'number',
           requiresArg: true,
           default: 30,
           describe: 'About how long to search',
+          group: WHAT,
         },
         'from-run': {
           type: 'string',
           requiresArg: true,
           describe: "Refine the constants from a run's finished tasks instead",
+          group: WHAT,
+          defaultDescription: 'run new samples',
         },
-        json: { type: 'boolean', describe: 'Print the measurements as JSON' },
-      }),
+        json: { type: 'boolean', describe: 'Print the measurements as JSON', group: OUTPUT },
+      })
+      .example(`hpcgen calibrate --cluster cluster.yaml -- ${allTools()[0]!.example}`, ''),
   async run(args) {
     const { cluster, cores, seconds, fromRun } = args;
     const command = commandAfterDashes(args);

@@ -5,7 +5,7 @@ import { describeOutcome } from './describe-status.js';
 export const cancel = defineCommand({
   usage: 'cancel <dir>',
   summary: 'Stop every stage; finished tasks are kept',
-  options: withRunFolder,
+  options: yargs => withRunFolder(yargs).example('hpcgen cancel run', ''),
   run: ({ dir }) =>
     withRun(dir, async run => {
       const status = await run.cancel();

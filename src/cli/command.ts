@@ -8,13 +8,32 @@ export const PARSING = {
   'dot-notation': false,
 };
 
-/** One command. `run` returns the exit status. */
-export interface Command<T> {
+export const OUTPUT = 'Output:';
+
+/** What help and completion need to know of a command. */
+export interface CommandOutline {
+  /** Its name and positional arguments, in the syntax of yargs. */
   usage: string;
+  /** The first lines of its help, if `usage` does not say enough. */
+  synopsis?: string;
   aliases?: string[];
   summary: string;
+  options: (yargs: Argv) => Argv<unknown>;
+}
+
+export function namesOf({ usage, aliases = [] }: CommandOutline): string[] {
+  return [usage.split(' ')[0]!, ...aliases];
+}
+
+/** One command. `run` returns the exit status. */
+export interface Command<T> extends CommandOutline {
   options: (yargs: Argv) => Argv<T>;
   run: (args: ArgumentsCamelCase<T>) => Promise<number>;
+}
+
+/** A command whose arguments' type is not known, as in a list of all of them. */
+export interface AnyCommand extends CommandOutline {
+  run: (args: never) => Promise<number>;
 }
 
 /** Infers the arguments' type from `options`. */
@@ -26,7 +45,7 @@ export function withRunFolder(yargs: Argv): Argv<{ dir: string }> {
   return yargs.positional('dir', {
     type: 'string',
     demandOption: true,
-    describe: 'The run folder',
+    describe: 'The run folder, as given to --dir',
   });
 }
 

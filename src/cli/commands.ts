@@ -1,4 +1,4 @@
-import yargs from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { InputError } from '../errors.js';
 import { hpcgenVersion } from '../installation.js';
 import { alternatives } from '../words.js';
@@ -7,10 +7,14 @@ import { showBuiltIn } from './built-ins.js';
 import { calibrate } from './calibrate.js';
 import { cancel } from './cancel.js';
 import { capacity } from './capacity.js';
-import { type Command, PARSING } from './command.js';
+import { type AnyCommand, namesOf, PARSING } from './command.js';
+import { completionCommand } from './completion.js';
 import { doctor } from './doctor.js';
+import { example } from './example.js';
 import { init } from './init.js';
 import { merge } from './merge.js';
+import { describeMisplacedOption, describeUnknown, describeWrongForm } from './mistakes.js';
+import { declaredOptions } from './option-table.js';
 import { plan } from './plan.js';
 import { report } from './report.js';
 import { run } from './run.js';
@@ -29,23 +33,55 @@ function describeTools(): string {
   );
 }
 
+/** In the order of the help. */
+const COMMANDS: AnyCommand[] = [
+  example,
+  init,
+  doctor,
+  plan,
+  run,
+  submit,
+  status,
+  cancel,
+  merge,
+  report,
+  calibrate,
+  capacity,
+  stream,
+  completionCommand(() => COMMANDS),
+];
+const COMMAND_NAMES = COMMANDS.flatMap(namesOf);
+const GENERAL_HELP = '"hpcgen --help" lists the commands.';
+
 /** Turns a message of yargs into one that says what to do. */
 function describeUsageError(message: string, args: string[]): string {
-  const [name] = args;
+  const name = args.find(word => COMMAND_NAMES.includes(word));
   if (message.startsWith('Not enough non-option')) {
     return `name the run folder, as in "hpcgen ${name} run"`;
   }
-  const lacksDashes = (name === 'plan' || name === 'run') && !args.includes('--');
-  if (lacksDashes && message.startsWith('Unknown argument')) {
-    // yargs takes "-query" for the five options q, u, e, r and y.
-    const withoutLetters = message.replace(/(?<=[:,] )\w, /g, '');
-    return `${withoutLetters}\nPut "--" between hpcgen's options and the command to split.`;
+  const help = `"hpcgen ${name} --help" lists its options.`;
+  if (!message.startsWith('Unknown argument')) return `${message}\n${name ? help : GENERAL_HELP}`;
+  if (!name) {
+    return (
+      `"${args[0]}" is not a command of hpcgen. ${GENERAL_HELP}\n` +
+      'To split the command of a tool, put "run --" before it.'
+    );
   }
-  return `${message}\nSee "hpcgen --help".`;
+  const unknown = describeUnknown(message, args);
+  const lacksDashes = (name === 'plan' || name === 'run') && !args.includes('--');
+  if (!lacksDashes) return `${unknown}\n${help}`;
+  return `${unknown}\nPut "--" between the options of hpcgen and the command to split. ${help}`;
 }
 
-export async function dispatch(args: string[]): Promise<number> {
-  if (await showBuiltIn(args)) return 0;
+function takesValue(flag: string): boolean {
+  if (!flag.startsWith('--')) return false;
+  const options = COMMANDS.flatMap(command => declaredOptions(command.options));
+  // yargs takes --nodeType for --node-type too.
+  const dashed = flag.replace(/[A-Z]/g, letter => `-${letter.toLowerCase()}`);
+  return options.some(option => option.flag === dashed && option.takesValue);
+}
+
+async function parseAndRun(args: string[]): Promise<number> {
   let exitStatus = 0;
   const parser = yargs(args)
     .scriptName('hpcgen')
@@ -54,31 +90,18 @@ export async function dispatch(args: string[]): Promise<number> {
         'and returns what the unsplit command would have written.',
     )
     .locale('en')
+    .updateStrings({ 'Options:': 'General:', 'Positionals:': 'Arguments:' })
     .parserConfiguration(PARSING);
-  const add = <T>(command: Command<T>): void => {
-    parser.command(
-      [command.usage, ...(command.aliases ?? [])],
-      command.summary,
-      command.options,
-      async parsed => {
-        exitStatus = await command.run(parsed);
-      },
-    );
-  };
-  add(plan);
-  add(run);
-  add(submit);
-  add(status);
-  add(cancel);
-  add(merge);
-  add(calibrate);
-  add(report);
-  add(capacity);
-  add(init);
-  add(doctor);
-  add(stream);
+  for (const { usage, synopsis, aliases = [], summary, options, run } of COMMANDS) {
+    const declare = (own: Argv): Argv<unknown> =>
+      options(synopsis ? own.usage(`${synopsis}\n\n${summary}`) : own);
+    parser.command([usage, ...aliases], summary, declare, async parsed => {
+      exitStatus = await run(parsed as never);
+    });
+  }
 
   await parser
+    .example(`hpcgen run -- ${allTools()[0]!.example}`, '')
     .epilogue(describeTools())
     .demandCommand(1, 'name a command')
     .recommendCommands()
@@ -93,4 +116,18 @@ export async function dispatch(args: string[]): Promise<number> {
     })
     .parseAsync();
   return exitStatus;
+}
+
+export async function dispatch(args: string[]): Promise<number> {
+  if (await showBuiltIn(args)) return 0;
+  const wrongForm = describeWrongForm(args, COMMAND_NAMES, takesValue);
+  if (wrongForm) throw new InputError(wrongForm);
+  try {
+    return await parseAndRun(args);
+  } catch (error) {
+    const advice = describeMisplacedOption(args);
+    const lacksAdvice = error instanceof InputError && !error.message.includes('"--"');
+    if (advice && lacksAdvice) error.message += `\n${advice}`;
+    throw error;
+  }
 }

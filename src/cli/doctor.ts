@@ -5,20 +5,26 @@ import { type Check, hasFailed, ok } from '../site/doctor/check.js';
 import { printable } from '../site/printable.js';
 import { counted, describeSeconds } from '../words.js';
 import { allSuites } from '../workloads/registry.js';
-import { defineCommand } from './command.js';
+import { defineCommand, OUTPUT } from './command.js';
 import { withProgress } from './follow.js';
 import { tableLines } from '../table.js';
 
 const JSON_FORMAT_VERSION = 1;
 /** A longer timer would overflow. */
 const MAX_WAIT_SECONDS = 2_000_000;
+const WHAT = 'What to check:';
+
+/** A program stands for the suite that it is installed with. */
+function suiteName(given: string): string {
+  return allSuites().find(({ programs }) => programs.includes(given))?.name ?? given;
+}
 
 function describeOutcome(checks: Check[]): string {
   const failures = checks.filter(hasFailed).length;
   const warnings = checks.filter(({ state }) => state === 'warning').length;
   if (failures > 0) return `${counted(failures, 'check')} failed.`;
   if (warnings > 0) return `No check failed, with ${counted(warnings, 'warning')}.`;
-  return 'All is well.';
+  return 'All checks passed.';
 }
 
 function describeChecks(checks: Check[]): string {
@@ -43,37 +49,49 @@ function printChecks(checks: Check[], json: boolean | undefined): number {
 
 export const doctor = defineCommand({
   usage: 'doctor',
+  synopsis: 'hpcgen doctor [options]',
   summary:
     "Check a profile against the scheduler's limits, and the tools and storage from a compute node",
   options: yargs =>
     yargs
-      .usage('hpcgen doctor [options]\n\nRun it in the folder where your runs will be.')
       .options({
         cluster: {
           type: 'string',
           requiresArg: true,
-          describe: 'The profile to check. Without one, this machine is checked',
+          describe: 'The profile to check',
+          group: WHAT,
+          defaultDescription: 'check this machine',
         },
         scheduler: {
           choices: schedulerNames(),
           requiresArg: true,
-          describe: "Overrides the profile's",
+          describe: 'The scheduler to use',
+          group: WHAT,
+          defaultDescription: "the profile's; without one, local",
         },
         tool: {
           choices: allSuites().map(({ name }) => name),
           requiresArg: true,
           describe: 'Look for this tool only',
+          group: WHAT,
+          coerce: suiteName,
+          defaultDescription: 'all of them',
         },
         wait: {
           type: 'number',
           requiresArg: true,
           default: 300,
           describe: 'The most seconds to wait for the job to start',
+          group: WHAT,
         },
-        json: { type: 'boolean', describe: 'Print the checks as JSON' },
+        json: { type: 'boolean', describe: 'Print the checks as JSON', group: OUTPUT },
         // Set when a doctor on another machine starts this one.
         'reached-as': { type: 'string', requiresArg: true, hidden: true },
-      }),
+      })
+      .example(
+        'hpcgen doctor --cluster cluster.yaml',
+        'Run it in the folder where your runs will be',
+      ),
   async run({ cluster, scheduler, tool, wait, json, reachedAs }) {
     if (!(wait > 0 && wait <= MAX_WAIT_SECONDS)) {
       throw new InputError(

@@ -1,31 +1,41 @@
 import { schedulerNames } from '../launch/registry.js';
 import { quote } from '../shell.js';
 import { printable } from '../site/printable.js';
-import { defineCommand } from './command.js';
+import { defineCommand, OUTPUT } from './command.js';
+
+const WHAT = 'What to describe:';
 
 export const init = defineCommand({
   usage: 'init',
+  synopsis: 'hpcgen init [options]',
   summary: 'Write a commented cluster profile from what the scheduler reports',
   options: yargs =>
-    yargs.usage('hpcgen init [options]').options({
-      out: {
-        type: 'string',
-        requiresArg: true,
-        default: 'cluster.yaml',
-        describe: 'The file to write, or - for standard output',
-      },
-      queue: {
-        type: 'string',
-        requiresArg: true,
-        describe: "The queue or partition to describe; otherwise the site's default",
-      },
-      scheduler: {
-        choices: schedulerNames(),
-        requiresArg: true,
-        describe: 'The scheduler to ask; otherwise the one on PATH',
-      },
-      force: { type: 'boolean', describe: 'Replace the file if it exists' },
-    }),
+    yargs
+      .options({
+        out: {
+          type: 'string',
+          requiresArg: true,
+          default: 'cluster.yaml',
+          describe: 'The file to write, or - for standard output',
+          group: OUTPUT,
+        },
+        queue: {
+          type: 'string',
+          requiresArg: true,
+          describe: 'The queue or partition to describe',
+          group: WHAT,
+          defaultDescription: "the site's default",
+        },
+        scheduler: {
+          choices: schedulerNames(),
+          requiresArg: true,
+          describe: 'The scheduler to ask',
+          group: WHAT,
+          defaultDescription: 'the one on PATH',
+        },
+        force: { type: 'boolean', describe: 'Replace the file if it exists', group: OUTPUT },
+      })
+      .example('hpcgen init --queue long --out long.yaml', "Run it on the cluster's login node"),
   async run({ out, queue, scheduler, force = false }) {
     const { initProfile } = await import('../api/init.js');
     const path = out === '-' ? undefined : out;

@@ -5,7 +5,7 @@ import { reportEnd, startAndWatch } from './follow.js';
 export const merge = defineCommand({
   usage: 'merge <dir>',
   summary: 'Merge finished searches into the output, on this machine',
-  options: withRunFolder,
+  options: yargs => withRunFolder(yargs).example('hpcgen merge run', ''),
   run: ({ dir }) =>
     withRun(dir, async run => reportEnd(run.folder, await startAndWatch(run, 'merge'))),
 });

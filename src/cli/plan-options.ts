@@ -1,12 +1,15 @@
 import type { ArgumentsCamelCase, Argv, InferredOptionTypes } from 'yargs';
 import { schedulerNames } from '../launch/registry.js';
 import { STRATEGIES } from '../run-folder/plan-schema.js';
+import type { RunFolder } from '../run-folder/run-folder.js';
 import type { PlanOptions } from '../planner/plan-run.js';
 import { allTools } from '../workloads/registry.js';
-import { commandAfterDashes } from './command.js';
+import { commandAfterDashes, OUTPUT } from './command.js';
+import { shortPath } from './describe-plan.js';
 
 const WHERE = 'Where to run:';
 const SPLIT = 'How to split:';
+const BY_MODEL = 'chosen by the model';
 
 const OPTIONS = {
   dir: {
@@ -19,25 +22,28 @@ const OPTIONS = {
     type: 'string',
     requiresArg: true,
     group: WHERE,
-    describe: 'A cluster profile (YAML)',
+    describe: 'A cluster profile, as "hpcgen init" writes it',
+    defaultDescription: 'none',
   },
   scheduler: {
     choices: schedulerNames(),
     requiresArg: true,
     group: WHERE,
-    describe: "Overrides the profile's",
+    describe: 'The scheduler to use',
   },
   cores: {
     type: 'number',
     requiresArg: true,
     group: WHERE,
     describe: 'The most cores to use at once',
+    defaultDescription: "the profile's, or this machine's or job's",
   },
   'node-type': {
     type: 'string',
     requiresArg: true,
     group: WHERE,
     describe: "Search only on this one of the profile's nodeTypes",
+    defaultDescription: BY_MODEL,
   },
   'one-job': {
     type: 'boolean',
@@ -59,42 +65,61 @@ const OPTIONS = {
     default: 'auto',
     requiresArg: true,
     group: SPLIT,
-    describe: 'What to segment',
+    describe: 'What to split: the queries, the database, or both (hybrid)',
   },
   'query-segments': {
     type: 'number',
     requiresArg: true,
     group: SPLIT,
-    describe: 'Cut the queries or reads into this many',
+    describe: 'Cut the queries or reads into this many parts',
+    defaultDescription: BY_MODEL,
   },
   'db-segments': {
     type: 'number',
     requiresArg: true,
     group: SPLIT,
-    describe: 'Cut the database into this many',
+    describe: 'Cut the database into this many parts',
+    defaultDescription: BY_MODEL,
   },
   threads: {
     type: 'number',
     requiresArg: true,
     group: SPLIT,
     describe: 'Give each task this many threads',
+    defaultDescription: BY_MODEL,
   },
   identical: {
     type: 'boolean',
     group: SPLIT,
     describe: 'Allow only plans whose output is identical byte for byte',
   },
-  sort: { type: 'boolean', describe: "Sort an aligner's records by coordinate, and index them" },
-  json: { type: 'boolean', describe: 'Print the plan as JSON' },
+  sort: {
+    type: 'boolean',
+    describe: "Sort an aligner's records by coordinate, and index them",
+    group: OUTPUT,
+  },
+  json: { type: 'boolean', describe: 'Print the plan as JSON', group: OUTPUT },
 } as const;
 
 export type PlanArguments = InferredOptionTypes<typeof OPTIONS>;
 
-export function withPlanOptions(yargs: Argv, command: string): Argv<PlanArguments> {
+/** `defaults` describes those in which the commands differ. */
+export function withPlanOptions(
+  yargs: Argv,
+  command: string,
+  defaults: { dir: string; scheduler: string },
+): Argv<PlanArguments> {
   return yargs
-    .usage(`hpcgen ${command} [options] -- TOOL ARGS...`)
-    .options(OPTIONS)
+    .options({
+      ...OPTIONS,
+      dir: { ...OPTIONS.dir, defaultDescription: defaults.dir },
+      scheduler: { ...OPTIONS.scheduler, defaultDescription: defaults.scheduler },
+    })
     .example(`hpcgen ${command} --cluster cluster.yaml --dir run -- ${allTools()[0]!.example}`, '');
+}
+
+export function describeResuming({ path }: RunFolder): string {
+  return `${shortPath(path)} already holds the same run; its finished tasks are kept.`;
 }
 
 export function planOptionsFrom(

@@ -1,4 +1,5 @@
 import { schedulerOf } from '../launch/registry.js';
+import { DEFAULT_RUN_FOLDER } from '../planner/plan-run.js';
 import type { Run } from '../runs/run.js';
 import { quote } from '../shell.js';
 import { planAnywhere } from '../api/locate.js';
@@ -6,7 +7,7 @@ import { defineCommand } from './command.js';
 import { describePlan, planAsJson, shortPath } from './describe-plan.js';
 import { commandOn } from './describe-status.js';
 import { exitingOnSignals } from './follow.js';
-import { planOptionsFrom, withPlanOptions } from './plan-options.js';
+import { describeResuming, planOptionsFrom, withPlanOptions } from './plan-options.js';
 
 /** What the user types to start the run. */
 function startCommand({ folder, place }: Run): string {
@@ -35,18 +36,21 @@ function describeFollowing({ folder, place }: Run): string {
 
 export const plan = defineCommand({
   usage: 'plan',
+  synopsis: 'hpcgen plan [options] -- TOOL ARGS...',
   summary: 'Write a run folder for the command after "--", and explain the split; submit nothing',
-  options: yargs => withPlanOptions(yargs, 'plan'),
+  options: yargs =>
+    withPlanOptions(yargs, 'plan', {
+      dir: DEFAULT_RUN_FOLDER,
+      scheduler: "the profile's; without one, the scheduler on PATH",
+    }),
   async run(args) {
     const { run, resumed } = await exitingOnSignals(() =>
-      planAnywhere(planOptionsFrom(args, 'hpcgen-run')),
+      planAnywhere(planOptionsFrom(args, DEFAULT_RUN_FOLDER)),
     );
     run.close?.();
     const { folder, place } = run;
     console.log(args.json ? planAsJson(folder.plan) : describePlan(folder.plan));
-    if (resumed) {
-      console.error('This folder already holds the same run; its finished tasks are kept.');
-    }
+    if (resumed) console.error(describeResuming(folder));
     if (place) console.error(`The run's scripts are in ${place}.`);
     console.error(`To write ${shortPath(folder.plan.output.path)}, run: ${startCommand(run)}`);
     if (schedulerOf(folder.plan).batch) console.error(describeFollowing(run));

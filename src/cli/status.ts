@@ -1,5 +1,5 @@
 import { withRun } from '../api/locate.js';
-import { defineCommand, withRunFolder } from './command.js';
+import { defineCommand, OUTPUT, withRunFolder } from './command.js';
 import { describeStatus } from './describe-status.js';
 import { withProgress } from './follow.js';
 
@@ -8,11 +8,13 @@ export const status = defineCommand({
   summary: 'Show what is done, running and failed',
   options: yargs =>
     withRunFolder(yargs)
-      .option('json', { type: 'boolean', describe: 'Print JSON' })
+      .option('json', { type: 'boolean', describe: 'Print JSON', group: OUTPUT })
       .option('watch', {
         type: 'boolean',
         describe: 'Show progress until the run ends; exit with 1 unless it is done',
-      }),
+        group: OUTPUT,
+      })
+      .example('hpcgen status run --watch', ''),
   run: ({ dir, json, watch }) =>
     withRun(dir, async run => {
       const { result, interruption } = watch

@@ -1,5 +1,4 @@
-import { withRun } from '../api/locate.js';
-import { mustWaitFor } from '../api/runs.js';
+import { mustWaitFor, withRun } from '../api/locate.js';
 import type { Submitted } from '../launch/submit/submit.js';
 import type { RunFolder } from '../run-folder/run-folder.js';
 import { counted } from '../words.js';
@@ -7,6 +6,8 @@ import { defineCommand, withRunFolder } from './command.js';
 import { shortPath } from './describe-plan.js';
 import { commandOn } from './describe-status.js';
 import { reportEnd, startAndWatch } from './follow.js';
+
+const WAITING = 'Waiting for the output:';
 
 function describeSubmission(folder: RunFolder, { outcome, tasks, jobs }: Submitted): string {
   const status = `"${commandOn(folder, 'status')}"`;
@@ -27,18 +28,21 @@ function describeSubmission(folder: RunFolder, { outcome, tasks, jobs }: Submitt
 export const submit = defineCommand({
   usage: 'submit <dir>',
   aliases: ['resume'],
-  summary: 'Submit whatever is not done',
+  summary: 'Submit the tasks that are not done',
   options: yargs =>
     withRunFolder(yargs)
       .option('wait', {
         type: 'boolean',
         describe: 'Show progress, and exit when the run ends. A local run always does',
+        group: WAITING,
       })
       .option('parsable', {
         type: 'boolean',
         conflicts: 'wait',
         describe: 'Print the ID of a job that succeeds once the output is there, to depend on',
-      }),
+        group: WAITING,
+      })
+      .example('hpcgen submit run --wait', ''),
   run: ({ dir, wait, parsable }) =>
     withRun(dir, async run => {
       if (parsable) {

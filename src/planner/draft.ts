@@ -18,6 +18,7 @@ import { RunFolder } from '../run-folder/run-folder.js';
 import type { Plan } from '../run-folder/plan-schema.js';
 import { setLustreStriping } from '../run-folder/striping.js';
 import { writeJson } from '../run-folder/atomic-write.js';
+import { quote } from '../shell.js';
 
 export const DRAFT_PREFIX = '.planning-';
 /** Lists what hpcgen put in the folder, which is all that it may ever take out. */
@@ -50,13 +51,15 @@ export function userInputs({ inputs }: Pick<Plan, 'inputs'>): Plan['inputs'] {
   return inputs.filter(input => !input.path.endsWith(`${sep}manifest.json`));
 }
 
-/** What decides a plan's results, as plan.json would store it before any task is cut. */
+/**
+ * What decides a plan's results, as plan.json would store it before any task is cut. The run
+ * folder's own path is left out.
+ */
 function workOf(plan: Plan): unknown {
   const { querySegments, settings } = plan.cut ?? plan;
   const work = [
     plan.command,
     plan.workingDirectory,
-    plan.runFolder,
     plan.cluster,
     plan.tools,
     querySegments,
@@ -66,11 +69,12 @@ function workOf(plan: Plan): unknown {
     plan.hpcgenVersion,
     userInputs(plan),
   ];
-  return JSON.parse(JSON.stringify(work));
+  const runFolder = JSON.stringify(plan.runFolder).slice(1, -1);
+  return JSON.parse(JSON.stringify(work).replaceAll(runFolder, 'RUN_FOLDER'));
 }
 
 /** Whether the earlier plan's finished tasks are this plan's too. */
-function isSameWork(earlier: Plan, later: Plan): boolean {
+export function isSameWork(earlier: Plan, later: Plan): boolean {
   // Piped queries leave no fingerprint to compare.
   if (!earlier.inputs.some(input => input.holdsQueries)) return false;
   return isDeepStrictEqual(workOf(earlier), workOf(later));
@@ -103,17 +107,20 @@ async function shouldResume(earlier: RunFolder, plan: Plan, force: boolean): Pro
   const isRunning = state === 'running';
   const holdsOnlyCopy =
     state === 'done' ? output.stdout && existsSync(output.path) : tasks.done > 0;
-  if (!force && (holdsOnlyCopy || isRunning) && isSameWork(earlier.plan, plan)) return true;
+  const isSameRun = earlier.plan.runFolder === plan.runFolder && isSameWork(earlier.plan, plan);
+  if (!force && (holdsOnlyCopy || isRunning) && isSameRun) return true;
+  const folder = quote(plan.runFolder);
   if (isRunning) {
     throw new InputError(
       `${plan.runFolder}: another run is going on there; ` +
-        'choose another --dir, or "hpcgen cancel" it first',
+        `choose another --dir, or stop that run with "hpcgen cancel ${folder}"`,
     );
   }
   if (holdsOnlyCopy && !force) {
+    const finishing = state === 'done' ? '' : `. "hpcgen submit ${folder}" finishes that run`;
     throw new InputError(
       `${plan.runFolder}: holds results of another run; ` +
-        'choose another --dir, or add --force to discard them',
+        `choose another --dir, or add --force to discard them${finishing}`,
     );
   }
   return false;

@@ -17,6 +17,8 @@ import { withOneToolVersion } from './node-tools.js';
 import { clusterFor, refuseTooManyThreads } from './run-cluster.js';
 import { waysOf } from './ways.js';
 
+export const DEFAULT_RUN_FOLDER = 'hpcgen-run';
+
 export interface PlanOptions extends SplitOptions {
   /** The tool and its arguments. */
   command: string[];

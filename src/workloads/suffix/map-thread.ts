@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { errorCode, InputError, RunError } from '../../errors.js';
 import { installedPath } from '../../installation.js';
-import type { WorkerData, WorkerReply, WorkerRequest } from './mapper/map-worker.cjs';
+import type { WorkerData, WorkerReply, WorkerRequest } from './mapper/map-worker.js';
 
 function explain(error: Error): Error {
   // An error keeps its name, but not its class, on its way from another thread.
