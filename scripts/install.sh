@@ -113,7 +113,7 @@ slurm=(slurm-wlm slurmdbd mariadb-server munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
   modules) ;;
-  test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium ;;
+  test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium snakemake strace ;;
   bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac

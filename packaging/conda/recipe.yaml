@@ -1,6 +1,7 @@
-# From the top of a checkout:
+# Packages the built command, so it needs only conda-forge. From the top of a checkout:
 #
-#   rattler-build build --recipe packaging/conda --channel conda-forge --output-dir /tmp/channel
+#   npm install
+#   rattler-build build --recipe packaging/conda --channel conda-forge --output-dir release/conda
 context:
   version: 0.2.0
 
@@ -10,15 +11,20 @@ package:
 
 source:
   path: ../..
+  # git ignores bundle/, which the build writes.
+  use_gitignore: false
+  filter:
+    include: ['bin/**', 'bundle/**', 'docs/**', 'examples/**', 'templates/**', './*.md', './package.json']
 
 build:
   noarch: generic
   script:
-    file: build.sh
+    - test -s bundle/main.cjs
+    - mkdir -p "$PREFIX/bin" "$PREFIX/lib/hpcgen"
+    - cp -R bin bundle docs examples templates ./*.md package.json "$PREFIX/lib/hpcgen"
+    - cp "$RECIPE_DIR/hpcgen" "$PREFIX/bin"
 
 requirements:
-  build:
-    - nodejs >=20.19
   run:
     - nodejs >=20.19
 

@@ -23,6 +23,12 @@ for (const name of ['status', 'submit', 'cancel']) {
   states.push((await hpcgen[name]('library-run')).state);
 }
 console.log(JSON.stringify({ names: Object.keys(hpcgen), states }));`;
+const TYPED_USER = `import { InputError, plan, submit, type RunStatus } from 'hpcgen';
+const { runFolder } = await plan({ command: ['blastp'], strategy: 'auto' });
+const status: RunStatus = await submit(runFolder, { wait: true });
+if (status.failures[0]?.kind === 'memory') throw new InputError(status.output);
+// @ts-expect-error There is no such option.
+await plan({ command: ['blastp'], identicle: true });`;
 
 /** Packing rebuilds dist/, which other tests are using, so it gets a repository of its own. */
 async function copyOfCheckout(t) {
@@ -77,7 +83,14 @@ async function assertInstalls(t, source) {
   t.same(names, ['InputError', 'RunError', 'cancel', 'plan', 'status', 'submit']);
   t.same(states, ['planned', 'done', 'done']);
   t.equal(textOf(cwd, 'hits.tsv'), expected, "the library writes BLAST's table");
-  t.ok(existsSync(join(cwd, 'node_modules/hpcgen/dist/index.d.ts')), 'its types ship too');
+
+  writeFileSync(join(cwd, 'typed.ts'), TYPED_USER);
+  const compiler = join(projectRoot, 'node_modules/typescript/bin/tsc');
+  const checking = words('--noEmit --strict --module nodenext --target es2022 typed.ts');
+  const compiled = await tool([process.execPath, compiler, ...checking], { cwd, reject: false });
+  t.equal(compiled.exitCode, 0, 'its types compile with no other package', {
+    stdout: compiled.stdout,
+  });
 }
 
 const copy = await copyOfCheckout(t);
