@@ -1,18 +1,19 @@
-# Cascades, as Youssef and Feng describe it in "SparkLeBLAST".
+# The Cascades cluster, as Youssef and Feng describe it in "SparkLeBLAST".
 scheduler: slurm
 nodes: 236
 coresPerNode: 32
 memoryPerNode: 128G
 storage:
   type: gpfs
-  # Published: storage lies behind 10 Gb/s Ethernet. Assumed: each reader gets all of that.
+  # The paper gives 10 Gb/s Ethernet to the storage. Each reader is assumed to get the full rate.
   bandwidth: 10Gb/s
-  # Assumed: the paper gives neither the block size B nor the number of blocks read at once, P_B.
+  # These two values are assumed. The paper does not give them.
   blockSize: 8M
   parallelBlocks: 16
 network:
   bandwidth: 100Gb/s
-# The published constants: c_s and t_c for blastp, and the merge's fit on 32 to 1,000 cores.
+# The paper's constants (see docs/model.md): two for blastp, and two for the merge,
+# which it fitted on 32 to 1,000 cores.
 model:
   exploredFraction: 6.36e-8
   secondsPerComparison: 5.1e-4
