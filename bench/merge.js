@@ -1,5 +1,5 @@
-// Merging tables beside sort; memory at ten times the input; many segments under a limit on open
-// files.
+// Merging tables beside `sort -m`; memory at ten times the input; many segments under a limit on
+// open files.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -31,6 +31,22 @@ async function merge(label, kind, output, count, wrapper = []) {
   return figures;
 }
 
+/**
+ * Merges files that are already sorted by query and by `key`. It opens them all at once, so it
+ * needs no temporary files, and --stable spares it a comparison of whole lines.
+ */
+function sortMerge(files, key, output) {
+  const options = ['--merge', '--stable', `--batch-size=${files.length}`];
+  const keys = ['-t', '\t', '-k1,1', key];
+  return ['sort', ...options, ...keys, '-o', output, ...files];
+}
+
+function printSpeed(ours, peer, peerName) {
+  const wall = (peer.wall / ours.wall).toFixed(2);
+  const cpu = (peer.cpu / ours.cpu).toFixed(2);
+  console.log(`       the speed of ${peerName}: ${wall} × wall, ${cpu} × CPU`);
+}
+
 async function tables() {
   const shape = { segments: 64, subjectsEach: 8 };
   // Nothing is dropped, so the merge writes all that sort writes.
@@ -46,13 +62,14 @@ async function tables() {
     remove(output);
     return measure(`${label}, ${grouped(rows)} rows`, command);
   };
-  const sort = ['sort', '-T', folder, '-t', '\t', '-k1,1', '-k11,11g', '-o', 'sorted', ...files];
-  const [peer, ours] = await inTurns(
-    afresh('sorted', 'sort', sort),
+  // Bit scores are quicker to compare than e-values. They tie, so that order is not the same.
+  const [byEvalue, byScore, ours] = await inTurns(
+    afresh('sorted', 'sort -m by e-value', sortMerge(files, '-k11,11g', 'sorted')),
+    afresh('scored', 'sort -m by bit score', sortMerge(files, '-k12,12nr', 'scored')),
     afresh('merged', 'hpcgen', [...MERGE, 'tables', input, 'merged', String(limit)]),
   );
   const same = !(await execa('cmp', ['sorted', 'merged'], { cwd: folder, reject: false })).failed;
-  remove('plain', 'input', 'sorted', 'merged');
+  remove('plain', 'input', 'sorted', 'scored', 'merged');
   writeTables(input, { ...shape, blocks: 10 * blocks, ranked: true });
   const tenfold = await merge(
     `hpcgen, ${grouped(10 * rows)} rows, output discarded`,
@@ -61,8 +78,9 @@ async function tables() {
     limit,
   );
 
-  expect(same, "the same bytes as sort's");
-  expectFaster(ours, peer, 5, 'sort');
+  expect(same, 'the same bytes as sort -m by e-value');
+  expectFaster(ours, byEvalue, 5, 'sort -m by e-value');
+  printSpeed(ours, byScore, 'sort -m by bit score');
   expectMemory(ours, 300);
   expectSameMemory(ours, tenfold);
 }
