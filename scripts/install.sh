@@ -114,7 +114,7 @@ case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
   modules) ;;
   test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium snakemake strace ;;
-  bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel "${slurm[@]}" ;;
+  bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel strace "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
 # The second generation of tools. Elsewhere than in CI, the tests can do without it.

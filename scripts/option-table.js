@@ -17,7 +17,7 @@ function describeSplit(rule) {
   const { whenLinked, inReports } = rule;
   const stricter = whenLinked ?? inReports;
   if (!stricter) return rule.twoPasses ? `any, but ${splitOf(rule)}` : splitOf(rule);
-  const when = whenLinked ? 'with linked HSPs' : 'outside formats 6, 7 and 10';
+  const when = whenLinked ? 'with linked HSPs' : 'outside formats 6, 7, 10 and 20';
   return `${splitOf(rule)}; ${when}, ${splitOf(stricter)}`;
 }
 

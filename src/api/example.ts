@@ -11,7 +11,7 @@ const AMINO_ACIDS =
   'SSSSSSSTTTTTVVVVVVVWYYY';
 const FAMILIES = 2000;
 const FAMILY_SIZE = 5;
-const QUERIES = 200;
+const QUERIES = 100;
 const MIN_LETTERS = 100;
 const MAX_LETTERS = 600;
 /** The largest share of a protein's letters that differs from its family's ancestor. */

@@ -7,7 +7,7 @@ import { type Constraints, segmentations } from './segmentations.js';
 
 export type { Constraints };
 
-/** Splitting only the queries keeps every byte of the output, which is worth this much time. */
+/** Splitting only the queries is the most exact split, which is worth this much time. */
 export const IDENTICAL_PREFERENCE = 0.05;
 /** Plans this close count as equally fast, and the one with fewer tasks wins. */
 export const TIE_TOLERANCE = 0.005;

@@ -50,7 +50,7 @@ t.test('example can be repeated, and replaces no other file', async t => {
   const cwd = workFolder(t);
   assertExit(t, await hpcgen(['example'], { cwd }), 0, /hpcgen run -- blastp -query queries.fa/);
   assertExit(t, await hpcgen(['example'], { cwd }), 0);
-  t.equal(textOf(cwd, 'queries.fa').match(/^>/gm).length, 200);
+  t.equal(textOf(cwd, 'queries.fa').match(/^>/gm).length, 100);
   writeFileSync(join(cwd, 'proteins.fa'), '>mine\nMKV\n');
   assertExit(t, await hpcgen(['example'], { cwd }), 2, /proteins.fa: another file has that name/);
   t.equal(textOf(cwd, 'proteins.fa'), '>mine\nMKV\n');

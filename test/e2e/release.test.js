@@ -20,6 +20,7 @@ import { blastFolder } from '../support/blast.js';
 import { projectRoot, tool, words, workFolder } from '../support/command.js';
 import { assertSameText, referenceOutput } from '../support/comparisons.js';
 import { createEnvironment, hasMicromamba } from '../support/conda.js';
+import { countCallsInto, tracing } from '../support/file-calls.js';
 import { blocksOf, commandsIn, shapeOf, shownLines } from '../support/manual.js';
 import { logIn, ordinaryUser, pathWithoutNode } from '../support/ordinary-user.js';
 import { assertExit, textOf } from '../support/runs.js';
@@ -81,7 +82,7 @@ await t.test('a new user follows the README and the tutorial', async t => {
   const [installing] = commandsIn(blocksOf('README.md', 'Install'));
   t.equal(commandsIn(tutorial)[0], installing, 'both install in the same way');
 
-  const script = ['set -e', 'exec 2>&1', '! command -v node', ...commandsIn(tutorial)].join('\n');
+  const script = ['set -e', 'exec 2>&1', 'if command -v node; then exit 1; fi', ...commandsIn(tutorial)].join('\n');
   const session = await asUser(['bash', '-c', script], { env: { PATH } });
   assertExit(t, session, 0);
   const printed = new Set(session.stdout.split('\n').map(shapeOf));
@@ -89,7 +90,7 @@ await t.test('a new user follows the README and the tutorial', async t => {
   t.same(missing, [], 'every line that the tutorial shows is printed', { stdout: session.stdout });
   const cwd = join(home, 'first-search');
   assertSameText(t, textOf(cwd, 'hits.tsv'), textOf(cwd, 'unsplit.tsv'), "BLAST's own table");
-  assertWithin(t, textOf(cwd, 'hits.tsv').split('\n').length, [1000, 5000], 'five hits a query');
+  assertWithin(t, textOf(cwd, 'hits.tsv').split('\n').length, [500, 2500], 'five hits a query');
   t.match(textOf(cwd, 'report.html'), '<svg');
 
   const [firstCommand] = commandsIn(blocksOf('README.md', 'Try it'));
@@ -107,12 +108,9 @@ await t.test('a task makes under 30 calls to the installation', async t => {
 
   const trace = join(top, 'trace');
   rmSync(join(data, 'traced/records/merge/0/0.done'));
-  const tracing = ['strace', '-f', '-s', '4096', '-e', 'trace=%file', '-o', trace];
   const env = { PATH, SLURM_ARRAY_TASK_ID: '0' };
-  assertExit(t, await runWithoutNode([...tracing, 'bash', 'traced/merge.sh'], { env }), 0);
-  const firstPaths = textOf(trace).matchAll(/^\d+ +\w+\((?:AT_FDCWD, )?"([^"]*)"/gm);
-  const calls = [...firstPaths].filter(([, path]) => path.startsWith(root));
-  assertWithin(t, calls.length, [1, 29], 'Node.js and its libraries included');
+  assertExit(t, await runWithoutNode([...tracing(trace), 'bash', 'traced/merge.sh'], { env }), 0);
+  assertWithin(t, countCallsInto(trace, root), [1, 29], 'Node.js and its libraries included');
 });
 
 await t.test('its completion script passes shellcheck', async t => {

@@ -1,5 +1,5 @@
 // The files and scripts of a two-pass search: segments nominate subjects, and then the user's own
-// command searches those. docs/exactness.md has the method.
+// command searches those. docs/split-search.md has the method.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Bash, bash, fillBash } from '../../../../bash-template.js';
