@@ -2,7 +2,9 @@
 // Any Node.js must be able to read this file, so it is CommonJS and uses no newer syntax.
 'use strict';
 
-var needed = require('../package.json').engines.node.replace('>=', '');
+// "require" would make three calls to the file system for this.
+var manifest = require('fs').readFileSync(__dirname + '/../package.json', 'utf8');
+var needed = JSON.parse(manifest).engines.node.replace('>=', '');
 
 function rankOf(version) {
   var parts = version.split('.');
