@@ -15,7 +15,7 @@ import { type Fingerprint, fingerprint } from '../../run-folder/fingerprint.js';
 import type { IlluminaCommand } from './command.js';
 
 /** The largest tiles in use. It is assumed for a tile that has not been written yet. */
-const MAX_TILE_CLUSTERS = 5e6;
+export const MAX_TILE_CLUSTERS = 5e6;
 /** Settings that get no note when they go unused. */
 const IGNORED_SETTINGS =
   /^(softwareversion|fastqcompressionformat|custom.*primer.*|excludetiles.*)$/;

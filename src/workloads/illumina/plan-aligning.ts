@@ -48,7 +48,7 @@ function differenceNotes(alignment: Alignment, { split }: PlanRequest): string[]
   return reasons.map(reason => `${caveat}: ${reason}.`);
 }
 
-async function readAlignment(
+export async function readAlignment(
   { reference, aligner, options }: AligningOptions,
   mates: number,
   request: PlanRequest,

@@ -13,11 +13,9 @@ import type { LaneCounts } from './bcl/counts.js';
 import type { Problem } from '../../model/problem.js';
 import { sumOf } from '../../numbers.js';
 import { counted } from '../../words.js';
-import { readCosts } from '../reads/aligner.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
 import { toolVersionOf } from '../reads/find-program.js';
 import { splitConstraints } from '../search/constraints.js';
-import { costsOn, type ToolCosts } from '../search/costs.js';
 import { decideSplit, type Decision } from '../search/decide.js';
 import { stagingNotes } from '../search/staging-notes.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
@@ -25,17 +23,9 @@ import { type IlluminaCommand, illuminaCommand } from './command.js';
 import { finishedLanes } from './finished-lanes.js';
 import { type Inspected, inspectRun } from './inspect.js';
 import { planAligning, type PlannedAligning } from './plan-aligning.js';
+import { runProblem } from './problem.js';
 import { type Settings, STATS } from './settings.js';
 import { stagesOf } from './stages.js';
-
-const CONVERSION_COSTS = {
-  secondsPerQueryLetter: 3.5e-8,
-  startSeconds: 0.3,
-  privateBytes: 2 ** 29,
-  feedSecondsPerLetter: undefined,
-};
-/** On one core. */
-const GATHER_SECONDS_PER_LETTER = { fastq: 2e-9, sorted: 8e-8 };
 
 /** Checks that it can be written. It is made only when there is something to put in it. */
 function outputFolderOf(
@@ -74,40 +64,6 @@ function filesOf(
   return lane.samples.flatMap(sample => lane.reads.map(read => fileOf(sample, read)));
 }
 
-/** A pipeline's task loads the index for each tile. */
-function costsFor(
-  aligner: ToolCosts | undefined,
-  dbLetters: number,
-  tileLetters: number,
-  gatherers: number,
-): ToolCosts {
-  const { privateBytes, ...converting } = CONVERSION_COSTS;
-  if (!aligner) {
-    return readCosts({
-      ...converting,
-      tool: 'demux',
-      secondsPerDbLetter: 0,
-      ignoresThreads: true,
-      privateBytes: () => privateBytes,
-      joinSecondsPerLetter: GATHER_SECONDS_PER_LETTER.fastq / gatherers,
-    });
-  }
-  const indexSecondsPerLetter = (aligner.secondsPerDbLetter * dbLetters) / tileLetters;
-  return {
-    ...aligner,
-    ...converting,
-    tool: `pipeline ${aligner.tool}`,
-    secondsPerQueryLetter:
-      aligner.secondsPerQueryLetter + converting.secondsPerQueryLetter + indexSecondsPerLetter,
-    secondsPerDbLetter: 0,
-    serialFraction:
-      aligner.serialFraction + converting.secondsPerQueryLetter / aligner.secondsPerQueryLetter,
-    privateBytes: () => privateBytes + aligner.privateBytes(tileLetters, dbLetters),
-    joinSecondsPerLetter: GATHER_SECONDS_PER_LETTER.sorted / gatherers,
-  };
-}
-
-/** The run as the model sees it: each tile is a unit of queries, and the index is the database. */
 function describeProblem(
   { conversion, clustersPerTile }: Inspected,
   count: { tiles: number; files: number },
@@ -115,22 +71,12 @@ function describeProblem(
   { cluster }: PlanRequest,
 ): Problem {
   const clusterLetters = sumOf(conversion.lanes[0]!.reads, ({ cycles }) => cycles.length);
-  const tileLetters = clustersPerTile * clusterLetters;
-  const index = aligning?.reference.index ?? { letters: 1, bytes: 1 };
-  const gatherers = Math.min(count.files, cluster.cores);
-  const costs = costsFor(aligning?.alignment.costs, index.letters, tileLetters, gatherers);
-  return {
-    queries: count.tiles * clustersPerTile,
-    queryLetters: count.tiles * tileLetters,
-    queryUnits: count.tiles,
-    longestUnitLetters: tileLetters,
-    dbLetters: index.letters,
-    dbBytes: index.bytes,
-    dbUnits: 1,
-    formatSeconds: () => aligning?.reference.seconds ?? 0,
-    staging: aligning ? undefined : 'never',
-    costs: costsOn(cluster, costs),
+  const aligner = aligning && {
+    costs: aligning.alignment.costs,
+    index: aligning.reference.index,
+    indexingSeconds: aligning.reference.seconds,
   };
+  return runProblem({ ...count, clustersPerTile, clusterLetters }, aligner, cluster);
 }
 
 /** Adds to `notes`. */

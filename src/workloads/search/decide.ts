@@ -69,7 +69,7 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
 }
 
 /** Lets the model see the segments that a split would really get. They are cached for speed. */
-function withRealCuts(problem: Problem, cut: Cut): Problem {
+export function withRealCuts(problem: Problem, cut: Cut): Problem {
   const known = new Map<string, number[]>();
   const segmentLetters = (split: Segmentation): number[] => {
     const key = `${split.querySegments} ${split.taperWidth}`;

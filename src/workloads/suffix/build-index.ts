@@ -17,7 +17,7 @@ const ESTIMATE_MARGIN = 1.2;
 /** Where a packed file is, by its name. */
 type Packed = (name: string) => string;
 
-function refuseTooLarge(letters: number, name: string): void {
+export function refuseTooLarge(letters: number, name: string): void {
   if (letters > MAX_LETTERS) {
     throw new InputError(
       `${name}: an index holds at most ${grouped(MAX_LETTERS)} bases; index the reference in parts`,

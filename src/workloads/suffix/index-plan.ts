@@ -33,7 +33,10 @@ export interface IndexSettings {
 const packSeconds = (letters: number): number => START_SECONDS + PACK_SECONDS_PER_LETTER * letters;
 
 /** The work as the model sees it: each suffix is a query, and each partition a unit of them. */
-function describeProblem(letters: number, { cluster }: PlanRequest): Problem {
+export function describeProblem(
+  letters: number,
+  { cluster }: Pick<PlanRequest, 'cluster'>,
+): Problem {
   const costs = readCosts({
     tool: 'index',
     secondsPerQueryLetter: 5e-8,
