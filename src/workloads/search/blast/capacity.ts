@@ -24,7 +24,9 @@ function assumedSecondPass(
 export function blastFacts(words: string[]): ToolFacts {
   const command = new BlastCommand(words);
   const { queries, subjects, batchLetters } = command.program;
-  const format = command.has('outfmt') ? [] : ['-outfmt', '6'];
+  // --tool stands for a search that writes a table. A whole command has BLAST's own default.
+  const isWholeCommand = command.has('db') || command.has('subject');
+  const format = isWholeCommand || command.has('outfmt') ? [] : ['-outfmt', '6'];
   const searched = new BlastCommand([...words, ...format]);
   // BLAST ignores -num_threads with -subject.
   const threading = command.has('subject') ? { ignoresThreads: true } : {};
