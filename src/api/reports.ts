@@ -11,7 +11,9 @@ export function refuseOverwritingRun(run: RunFolder, reportPaths: string[]): voi
   const ownPaths = ownFiles.filter(existsSync).map(path => realpathSync(path));
   const taken = reportPaths.find(path => existsSync(path) && ownPaths.includes(realpathSync(path)));
   if (taken) {
-    throw new InputError(`--out ${taken}: that is the run's own file; choose another name`);
+    throw new InputError(
+      `--out ${taken}: this would overwrite the run's own file; choose another name`,
+    );
   }
 }
 

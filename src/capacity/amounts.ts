@@ -60,11 +60,7 @@ export const readDuration = reader(
   'a time with its unit, such as 90m, 2h or 24:00:00',
   Number.MIN_VALUE,
 );
-export const readPrice = reader(
-  text => decimal(text.replace(/^\p{Sc}/u, '')),
-  'a price for one core-hour, such as 0.03',
-  0,
-);
+export const readDecimal = reader(decimal, 'a number such as 0.03', 0);
 export const readFactor = reader(
   text => decimal(text.replace(/x$/i, '')),
   "multiples of today's size, such as 2,4,8",

@@ -9,7 +9,7 @@ import { openSources } from '../workloads/reads/sources.js';
 import { toolFor } from '../workloads/registry.js';
 import { copySequences, QUERY_COPY } from '../workloads/search/queries.js';
 import type { ToolFacts } from '../workloads/tool.js';
-import type { PlanRequest } from '../workloads/workload.js';
+import type { PlanRequest, WorkloadPlan } from '../workloads/workload.js';
 
 export interface Inspected {
   sizes: Sizes;
@@ -26,7 +26,7 @@ export interface QuerySizes {
  * Lends `work` a request that writes only to a temporary folder, so that nothing is left beside the
  * user's files.
  */
-async function withRequest<T>(
+export async function withRequest<T>(
   cluster: Cluster,
   work: (request: PlanRequest) => Promise<T>,
 ): Promise<T> {
@@ -58,11 +58,20 @@ async function withRequest<T>(
   }
 }
 
-async function inspectByPlanning(command: string[], request: PlanRequest): Promise<Inspected> {
+/** The request for a whole command, with the environment that its tasks would have. */
+export async function requestFor(command: string[], request: PlanRequest): Promise<PlanRequest> {
   const { setup } = request.cluster;
   const { environment } = await environmentAfterSetup(setup, request.workingDirectory);
-  const workload = await toolFor(command).load();
-  const { basis, candidates } = await workload.plan({ ...request, command, environment });
+  return { ...request, command, environment };
+}
+
+export async function planOf(request: PlanRequest): Promise<WorkloadPlan> {
+  const workload = await toolFor(request.command).load();
+  return workload.plan(request);
+}
+
+async function inspectByPlanning(command: string[], request: PlanRequest): Promise<Inspected> {
+  const { basis, candidates } = await planOf(await requestFor(command, request));
   return { sizes: basis.sizes, strategies: candidates.map(({ strategy }) => strategy) };
 }
 

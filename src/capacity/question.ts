@@ -8,19 +8,15 @@ import type { Cluster } from '../profile/cluster.js';
 import { resolveCluster } from '../profile/resolve-cluster.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Question } from '../report/capacity/question.js';
-import { grouped } from '../words.js';
-import { costsOn } from '../workloads/search/costs.js';
-import { readCount, readDuration, readFactor, readPrice } from './amounts.js';
-import { inspectCommand } from './files.js';
-import { refuseTogether, SIZE_OPTIONS, type SizeOptions, sizesFrom } from './sizes.js';
-import { commandOfTool, defaultTool, toolFacts } from './tools.js';
+import { alternatives, grouped } from '../words.js';
+import { readCount, readDuration, readFactor } from './amounts.js';
+import { ASSUMED_CLUSTER, DEFAULT_GROWTH } from './defaults.js';
+import { readPrice } from './price.js';
+import { workFrom, type WorkOptions } from './work.js';
 
-export type CapacityOptions = SizeOptions &
-  Partial<
-    Record<'tool' | 'cluster' | 'cores' | 'node-type' | 'deadline' | 'price' | 'growth', string>
-  >;
+export type CapacityOptions = WorkOptions &
+  Partial<Record<'cluster' | 'cores' | 'node-type' | 'deadline' | 'price', string>>;
 
-const ASSUMED_NODES = { nodes: 32, coresPerNode: 32, memoryPerNode: 128 * 2 ** 30 };
 const MAX_CORES = 2 ** 20;
 
 /** The example profiles go by their names, since few users know where hpcgen is installed. */
@@ -37,12 +33,13 @@ function withAssumedSize(given: Profile, options: CapacityOptions, assumptions: 
   if (!given.coresPerNode) missing.push('coresPerNode');
   if (!given.memoryPerNode) missing.push('memoryPerNode');
   if (missing.length > 0) {
+    const keys = alternatives(missing);
     assumptions.push(
-      `No --cluster profile gives ${missing.join(', ')}, so the cluster's size is assumed.`,
+      `The size of the cluster is assumed, because no --cluster profile gives ${keys}.`,
     );
   }
-  if (options.cluster === undefined) return { ...ASSUMED_NODES, ...given };
-  return { coresPerNode: ASSUMED_NODES.coresPerNode, ...given };
+  if (options.cluster === undefined) return { ...ASSUMED_CLUSTER, ...given };
+  return { coresPerNode: ASSUMED_CLUSTER.coresPerNode, ...given };
 }
 
 async function clusterFrom(options: CapacityOptions, assumptions: string[]): Promise<Cluster> {
@@ -55,7 +52,9 @@ async function clusterFrom(options: CapacityOptions, assumptions: string[]): Pro
   const cluster = resolveCluster(profile, { cores, nodeType: options['node-type'] });
   if (cluster.cores > MAX_CORES) {
     const source = cores ? '--cores' : options.cluster;
-    throw new InputError(`${source}: a report covers at most ${grouped(MAX_CORES)} cores`);
+    throw new InputError(
+      `${source}: a report covers at most ${grouped(MAX_CORES)} cores; give fewer with --cores`,
+    );
   }
   return cluster;
 }
@@ -67,29 +66,23 @@ function clusterNameOf({ cluster }: CapacityOptions): string {
 
 export async function questionFrom(options: CapacityOptions, command: string[]): Promise<Question> {
   const deadlineSeconds = readDuration('deadline', options.deadline);
-  const pricePerCoreHour = readPrice('price', options.price);
-  const growthFactors = (options.growth ?? '2,4,8')
+  const price = readPrice(options.price);
+  const growthFactors = (options.growth ?? DEFAULT_GROWTH)
     .split(',')
     .map(factor => readFactor('growth', factor)!);
-  const hasCommand = command.length > 0;
-  if (hasCommand) refuseTogether(options, 'a command after "--"', ['tool', ...SIZE_OPTIONS]);
-  const tool = await toolFacts(hasCommand ? command : commandOfTool(options.tool ?? defaultTool()));
 
-  const assumptions: string[] = [];
-  const cluster = await clusterFrom(options, assumptions);
-  const { sizes, strategies } = hasCommand
-    ? await inspectCommand(command, cluster)
-    : await sizesFrom(options, tool, cluster, assumptions);
-  const costs = tool.costs(sizes.longestUnitLetters, sizes.queryLetters / sizes.queries);
+  const clusterAssumptions: string[] = [];
+  const cluster = await clusterFrom(options, clusterAssumptions);
+  const work = await workFrom(options, command, cluster);
   return {
-    problem: { ...sizes, costs: costsOn(cluster, costs) },
-    strategies,
+    ...work,
+    problem: work.problemOn(cluster),
     cluster,
     clusterName: clusterNameOf(options),
-    command: hasCommand ? command : undefined,
+    command: command.length > 0 ? command : undefined,
     deadlineSeconds,
-    pricePerCoreHour,
+    price,
     growthFactors,
-    assumptions,
+    assumptions: [...work.assumptions, ...clusterAssumptions],
   };
 }

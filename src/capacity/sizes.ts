@@ -5,6 +5,12 @@ import { grouped } from '../words.js';
 import type { ToolFacts } from '../workloads/tool.js';
 import { readBytes, readCount } from './amounts.js';
 import {
+  BYTES_PER_LETTER,
+  LONGEST_OVER_MEAN,
+  TYPICAL_LETTERS,
+  TYPICAL_READ_LETTERS,
+} from './defaults.js';
+import {
   inspectCommand,
   inspectDatabase,
   type Inspected,
@@ -17,12 +23,6 @@ const DB_NUMBERS = ['db-letters', 'db-size'] as const;
 export const SIZE_OPTIONS = ['query', ...QUERY_NUMBERS, 'db', ...DB_NUMBERS] as const;
 
 export type SizeOptions = Partial<Record<(typeof SIZE_OPTIONS)[number], string>>;
-
-const TYPICAL_LETTERS = { protein: 350, nucleotide: 1000 };
-/** nr takes two bytes a letter with its titles. Bases are packed four to a byte. */
-const BYTES_PER_LETTER = { protein: 2, nucleotide: 0.3 };
-const TYPICAL_READ_LETTERS = 150;
-const LONGEST_OVER_MEAN = 10;
 
 export function refuseTogether<T extends object>(
   options: T,
@@ -52,14 +52,12 @@ function typedQueries(options: SizeOptions, tool: ToolFacts, assumptions: string
   if (!count || !letters) {
     const mean = grouped(queryLetters / queries);
     const option = count ? '--query-letters' : '--queries';
-    assumptions.push(
-      `A query is taken to have ${mean} letters on average; give ${option} if it does not.`,
-    );
+    assumptions.push(`A query is assumed to have ${mean} letters on average (${option}).`);
   }
   if (queries > queryLetters) {
     throw new InputError(
-      `--query-letters counts all the queries' letters, ` +
-        `and ${grouped(queryLetters)} are too few for ${grouped(queries)} queries`,
+      `--query-letters: ${grouped(queryLetters)} letters are too few for ` +
+        `${grouped(queries)} queries; give the total of all queries`,
     );
   }
 
@@ -74,7 +72,7 @@ function typedQueries(options: SizeOptions, tool: ToolFacts, assumptions: string
   const longestLetters = longest ?? Math.min(max, Math.round(min * timesMean));
   if (!longest && queries > 1) {
     assumptions.push(
-      `The longest query is taken to have ${grouped(longestLetters)} letters (--longest-query).`,
+      `The longest query is assumed to have ${grouped(longestLetters)} letters (--longest-query).`,
     );
   }
   return { queries, queryLetters, longestLetters };
@@ -97,8 +95,8 @@ function typedDatabase(
   if (!letters || !bytes) {
     const option = letters ? '--db-size' : '--db-letters';
     assumptions.push(
-      `The database is taken to need ${bytesPerLetter} bytes a letter; ` +
-        `give ${option} if it does not.`,
+      `The ${reads ? 'reference index' : 'database'} is assumed to need ` +
+        `${bytesPerLetter} bytes per letter (${option}).`,
     );
   }
   const dbLetters = letters ?? Math.ceil(bytes! / bytesPerLetter);

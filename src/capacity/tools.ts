@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import { alternatives } from '../words.js';
 import { allTools, toolFor } from '../workloads/registry.js';
-import type { ToolFacts } from '../workloads/tool.js';
+import type { CapacitySupport, OwnCapacity } from '../workloads/tool.js';
 
 const examples = (): string[] => allTools().flatMap(tool => tool.capacity?.examples ?? []);
 
@@ -14,13 +14,37 @@ export function describeTools(): string {
   return alternatives(examples().map(words => (words.includes(' ') ? `"${words}"` : words)));
 }
 
-export function toolFacts(command: string[]): Promise<ToolFacts> {
+export function capacitySupportFor(command: string[]): CapacitySupport {
   const { capacity } = toolFor(command);
-  if (capacity) return capacity.factsOf(command);
+  if (capacity) return capacity;
   throw new InputError(
-    `capacity does not cover ${command[0]}; ` +
-      '"hpcgen plan" predicts it for a profile, and submits nothing',
+    `capacity does not support ${command[0]}; ` +
+      'use "hpcgen plan", which predicts its time and submits nothing',
   );
+}
+
+export function hasOwnSizes(support: CapacitySupport): support is OwnCapacity {
+  return 'loadSizing' in support;
+}
+
+export interface OwnOption {
+  name: string;
+  help: string;
+  /** The titles of the tools that take it. */
+  tools: string[];
+}
+
+/** The options that tools add to `capacity`, each once. */
+export function ownOptions(): OwnOption[] {
+  const options = new Map<string, OwnOption>();
+  for (const { title, capacity } of allTools()) {
+    if (!capacity || !hasOwnSizes(capacity)) continue;
+    for (const [name, help] of Object.entries(capacity.ownOptions ?? {})) {
+      if (!options.has(name)) options.set(name, { name, help, tools: [] });
+      options.get(name)!.tools.push(title);
+    }
+  }
+  return [...options.values()];
 }
 
 /** --tool as a command without its files. */

@@ -2,6 +2,8 @@ import type { Argv } from 'yargs';
 import type { Report } from '../report/description.js';
 import { PARSING } from './command.js';
 
+const OUTPUT = 'Output:';
+
 export interface OutputArguments {
   out: string[] | undefined;
   json: boolean | undefined;
@@ -27,9 +29,15 @@ export function withOutputOptions<T>(yargs: Argv<T>): Argv<T & OutputArguments> 
       type: 'string',
       array: true,
       requiresArg: true,
-      describe: 'Also write a .html, .md, .csv or .json file; may be repeated',
+      group: OUTPUT,
+      describe: 'Also write a .html, .md, .csv or .json file; may be repeated (default: no file)',
     })
-    .option('json', { type: 'boolean', describe: 'Print JSON instead of the summary' });
+    .option('json', {
+      type: 'boolean',
+      group: OUTPUT,
+      describe: 'Print JSON (default: a summary as text)',
+    })
+    .group(['help', 'version'], 'Help:');
 }
 
 /** Makes a report, writes its files and prints it. Returns the exit status. */

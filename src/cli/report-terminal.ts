@@ -1,4 +1,4 @@
-import type { Report, Section, Table } from '../report/description.js';
+import { FINDINGS_TITLE, type Report, type Section, type Table } from '../report/description.js';
 import { printable } from '../report/quantities.js';
 import { indented } from '../words.js';
 import { tableLines } from '../table.js';
@@ -22,17 +22,20 @@ function section({ title, paragraphs = [], table, points = [] }: Section): strin
 }
 
 export function asTerminalSummary(report: Report): string {
-  const { title, subject, caveat, figures, findings, sections } = report;
+  const { title, subject, answer, caveat, figures, quotation, findings, sections } = report;
   const headline = columns({
     headings: figures.map(({ label }) => label),
     rows: [figures.map(({ value }) => value)],
     wordColumns: figures.map((_, column) => column),
   });
-  const blocks = [
-    `${title}: ${printable(subject)}\n${printable(caveat)}`,
-    indented(headline.join('\n')),
-    bullets(findings).join('\n'),
-    ...sections.filter(({ detail }) => !detail).map(section),
-  ];
+  const opening = [`${title}: ${subject}`];
+  if (answer) opening.push('', answer);
+  opening.push(caveat);
+
+  const blocks = [opening.map(printable).join('\n'), indented(headline.join('\n'))];
+  if (quotation) blocks.push(section({ title: quotation.title, paragraphs: [quotation.text] }));
+  if (answer) blocks.push(section({ title: FINDINGS_TITLE, points: findings }));
+  else blocks.push(bullets(findings).join('\n'));
+  blocks.push(...sections.filter(({ detail }) => !detail).map(section));
   return `${blocks.join('\n\n')}\n`;
 }

@@ -7,7 +7,8 @@ import { printReport, withOutputOptions } from './report-output.js';
 export const report = defineCommand({
   usage: 'report <dir>',
   summary: 'Compare a run with its prediction, and say what to change next time',
-  options: yargs => withOutputOptions(withRunFolder(yargs)),
+  options: yargs =>
+    withOutputOptions(withRunFolder(yargs)).example('hpcgen report run --out run.html', ''),
   run: args =>
     printReport(args, () =>
       withRun(args.dir, run => {

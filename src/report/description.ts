@@ -4,6 +4,9 @@
 /** Of the JSON. Within a version, keys may be added, but not renamed, removed or redefined. */
 export const REPORT_FORMAT_VERSION = 1;
 
+/** Sets the findings apart from an answer that comes before them. */
+export const FINDINGS_TITLE = 'Other findings';
+
 export interface Table {
   headings: string[];
   rows: string[][];
@@ -25,6 +28,8 @@ export interface LineChart {
   /** Whether a value holds until the next point. */
   stepped?: boolean;
   series: { name: string; points: [x: number, y: number][]; dashed?: boolean }[];
+  /** One point to draw attention to. */
+  highlight?: { name: string; point: [x: number, y: number] };
   guides?: { axis: 'x' | 'y'; value: number; label: string }[];
 }
 
@@ -44,7 +49,8 @@ export interface Timeline {
   kind: 'timeline';
   title: string;
   rows: string[];
-  series: { name: string; spans: Span[] }[];
+  /** `colour` counts from 0, as the series of other charts do. */
+  series: { name: string; spans: Span[]; colour: number }[];
 }
 
 export type Chart = LineChart | BarChart | Timeline;
@@ -69,9 +75,13 @@ export interface ToolResults {
 export interface Report {
   title: string;
   subject: string;
-  /** How far the figures can be trusted. It is shown before any of them. */
+  /** The answer to the reader's question, in a sentence or two. It is shown first. */
+  answer?: string;
+  /** How far the figures can be trusted. It is shown before them. */
   caveat: string;
   figures: { label: string; value: string }[];
+  /** A paragraph for the reader to copy. It is shown after the figures. */
+  quotation?: { title: string; text: string };
   findings: string[];
   sections: Section[];
   /** The one rectangular table that the CSV holds. */

@@ -1,4 +1,4 @@
-import type { Report, Section, Table } from './description.js';
+import { FINDINGS_TITLE, type Report, type Section, type Table } from './description.js';
 import { printable } from './quantities.js';
 
 /** Escapes markup, and what GitHub would turn into a link, a formula or a mention. */
@@ -24,19 +24,17 @@ function section({ title, paragraphs = [], table: content, points = [] }: Sectio
 }
 
 export function asMarkdown(report: Report): string {
-  const { title, subject, caveat, figures, findings, sections } = report;
+  const { title, subject, answer, caveat, figures, quotation, findings, sections } = report;
   const headline = table({
     headings: figures.map(({ label }) => label),
     rows: [figures.map(({ value }) => value)],
     wordColumns: [],
   });
-  const blocks = [
-    `# ${text(title)}`,
-    text(subject),
-    `> ${text(caveat)}`,
-    headline,
-    list(findings),
-    ...sections.flatMap(section),
-  ];
+  const blocks = [`# ${text(title)}`, text(subject)];
+  if (answer) blocks.push(`**${text(answer)}**`);
+  blocks.push(`> ${text(caveat)}`, headline);
+  if (quotation) blocks.push(`## ${text(quotation.title)}`, text(quotation.text));
+  if (answer) blocks.push(`## ${FINDINGS_TITLE}`);
+  blocks.push(list(findings), ...sections.flatMap(section));
   return `${blocks.join('\n\n')}\n`;
 }

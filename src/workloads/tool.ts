@@ -8,6 +8,7 @@ import type { FilesOf } from './files.js';
 import type { Aligner } from './reads/aligner.js';
 import type { Usage } from './reads/built-in-command.js';
 import type { ToolCosts } from './search/costs.js';
+import type { Sizing } from './sizing.js';
 import type { Workload } from './workload.js';
 
 export interface Tool {
@@ -44,15 +45,30 @@ export interface Suite {
   version: RegExp;
 }
 
-export interface CapacitySupport {
+export type CapacitySupport = SearchCapacity | OwnCapacity;
+
+interface CapacityNames {
   /** Values of `capacity --tool`, as its help lists them. */
   examples: string[];
   /** Other names that `--tool` takes, in lower case, and the words that they stand for. */
   aliases?: Record<string, string[]>;
   /** The word that follows the program, if `--tool` gives none. */
   defaultMode?: string;
+}
+
+/** For a tool that takes queries or reads, and a database or a reference. */
+export interface SearchCapacity extends CapacityNames {
   /** Reads a command, which may name no files. The tool need not be installed. */
   factsOf: (command: string[]) => Promise<ToolFacts>;
+}
+
+/** For a tool that has other sizes, and turns them into the model's own. */
+export interface OwnCapacity extends CapacityNames {
+  /** Those size options of a search that it takes too. */
+  searchOptions: string[];
+  /** The options that it adds to `capacity`, with their help. */
+  ownOptions?: Record<string, string>;
+  loadSizing: () => Promise<Sizing>;
 }
 
 /** What a capacity report needs to know of one command. */

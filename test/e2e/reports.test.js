@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { asHtml } from '../../dist/report/html/page.js';
@@ -7,7 +7,8 @@ import { launchChromium, openPage } from '../report/browser.js';
 import { hostileRun } from '../report/made-runs.js';
 import { assertAtLeast, assertWithin } from '../support/assertions.js';
 import { blastFolder, SEARCHES } from '../support/blast.js';
-import { hpcgen, words } from '../support/command.js';
+import { hpcgen, tool, words } from '../support/command.js';
+import { tileOf, writeLane, writeRunInfo } from '../support/illumina.js';
 import { assertExit, faultyBlast, parseJsonOutput, planOf, textOf } from '../support/runs.js';
 import { geneFamilies } from '../support/sequences.js';
 
@@ -74,6 +75,12 @@ await t.test('capacity takes its sizes from files, and leaves nothing beside the
     queryLetters: letters(queries),
     dbLetters: letters(subjects),
   });
+  assertAtLeast(
+    t,
+    whole.answer.storage.outputBytes / queries.length,
+    500 * 700,
+    'a pairwise report is sized as one, not as a table',
+  );
   t.has(query.sizes, { queryLetters: letters(queries), dbBytes: 2 ** 20 });
   t.has(db.sizes, { queries: 5, dbLetters: letters(subjects) });
   t.same(readdirSync(cwd), before);
@@ -95,6 +102,52 @@ nodeTypes: [{name: old, queue: a}, {name: new, queue: b, speed: 2}]
   const [oldSeconds, newSeconds] = nodeTypes.map(({ predictedSeconds }) => predictedSeconds.total);
   assertAtLeast(t, oldSeconds / newSeconds, 1.5, 'the old type takes longer');
   t.match(textOf(cwd, 'capacity.html'), /To finish in 2 min[^]*Node types/);
+});
+
+await t.test('capacity agrees with plan for demux, pipeline and index', async t => {
+  const cluster = { bases: 'ACGT'.repeat(26), quality: 'F'.repeat(104), passed: true };
+  const tiles = [1101, 1102, 1103].map(tile => tileOf(tile, new Array(388).fill(cluster)));
+  writeRunInfo(join(cwd, 'flowcell'), 'Y50 I4 Y50', [1, 2], [1101, 1102, 1103]);
+  for (const lane of [1, 2]) writeLane(join(cwd, 'flowcell'), 'bgzf', lane, 104, tiles);
+  writeFileSync(join(cwd, 'flowcell/SampleSheet.csv'), '[Data]\nSample_ID,index\na,ACGT\nb,TGCA\n');
+  writeFileSync(join(cwd, 'ref.fa'), `>chr1\n${'ACGTTGCAAC'.repeat(20_000)}\n`);
+  await tool(words('bwa index ref.fa'), { cwd });
+  // Tasks that start at once make these small inputs worth splitting.
+  const profile = `scheduler: slurm
+nodes: 1
+coresPerNode: 4
+memoryPerNode: 16G
+model:
+  dispatchSeconds: 0
+  tools: {demux: {startSeconds: 0}, pipeline bwa mem: {startSeconds: 0}, index: {startSeconds: 0}}
+`;
+  writeFileSync(join(cwd, 'quick.yaml'), profile);
+
+  const run = '--queries 2,328 --cycles 2x50 --lanes 2 --tiles 3 --samples 2';
+  const sizesOf = {
+    'demux -R flowcell -o fastq': run,
+    'pipeline -R flowcell --reference ref.fa -o bam': `${run} --db-letters 200k`,
+    'index --reference ref.fa -o ref.idx': '--db-letters 200k',
+  };
+  for (const [line, sizes] of Object.entries(sizesOf)) {
+    const [name] = words(line);
+    const [planned, byCommand, bySizes] = await Promise.all([
+      jsonOf(`plan --cluster quick.yaml --json --dir plan-${name} -- ${line}`),
+      jsonOf(`capacity --cluster quick.yaml --json -- ${line}`),
+      jsonOf(`capacity --cluster quick.yaml --json --tool ${name} ${sizes}`),
+    ]);
+    const { querySegments, threads, predictedSeconds } = planned;
+    assertAtLeast(t, querySegments * threads, 2, `${name}: the plan uses several cores`);
+    t.hasStrict(byCommand.plan, { querySegments, threads, predictedSeconds }, `${name}: command`);
+    t.hasStrict(bySizes.plan, { querySegments, threads }, `${name}: the split by sizes`);
+    const ratio = bySizes.plan.predictedSeconds.total / predictedSeconds.total;
+    assertWithin(t, ratio, [1 - 1e-6, 1 + 1e-6], `${name}: the time by sizes`);
+  }
+
+  assertExit(t, await command('run --cores 1 -- index --reference ref.fa -o ref.idx'), 0);
+  const { answer } = await jsonOf('capacity --json --cores 1 --tool index --db-letters 200k');
+  const ratio = answer.storage.outputBytes / statSync(join(cwd, 'ref.idx')).size;
+  assertWithin(t, ratio, [0.999, 1.001], "the index's size");
 });
 
 await t.test('bad input is named', async t => {

@@ -77,6 +77,7 @@ await t.test('nr on Cascades', async t => {
   assertAtLeast(t, Math.min(...idleShares), -1e-9, 'no idle time is negative');
 
   t.equal(deadline.met, true);
+  t.hasStrict(data.answer, deadline.fewestNodes, 'the answer is the fewest nodes');
   assertAtMost(t, totalOf(deadline.fewestNodes), 3600);
   const oneNodeFewer = fastestOf(estimatesOn(question, deadline.fewestNodes.cores - 32));
   assertAtLeast(t, totalOf(oneNodeFewer), 3600.001, 'one node fewer is late');
@@ -97,13 +98,13 @@ await t.test('nr on Cascades', async t => {
 await t.test('a deadline that is out of reach says so', async t => {
   const never = describeCapacity(await questionFrom({ ...SMALL, cores: '64', deadline: '1s' }, []));
   t.hasStrict(never.data.deadline, { met: false, fewestNodes: null });
-  t.match(never.findings.join('\n'), 'No number of nodes meets');
+  t.match(never.answer, 'No number of nodes meets');
   const larger = describeCapacity(
     await questionFrom({ ...SMALL, cores: '4', deadline: '45s' }, []),
   );
   t.equal(larger.data.deadline.met, false);
   assertAtLeast(t, larger.data.deadline.fewestNodes.cores, 5);
-  t.match(larger.findings.join('\n'), /cannot meet .* It would take/);
+  t.match(larger.answer, /cannot meet .* It would take/);
 });
 
 await t.test('part of a node can meet a deadline', async t => {

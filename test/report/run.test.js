@@ -1,4 +1,5 @@
 import t from 'tap';
+import { upTo } from '../../dist/numbers.js';
 import { asHtml } from '../../dist/report/html/page.js';
 import { describeRun } from '../../dist/report/run/describe.js';
 import { imbalanceOf } from '../../dist/report/run/slots.js';
@@ -105,7 +106,7 @@ await t.test('advice follows the evidence', async t => {
     { state: 'failed' },
   );
   t.match(adviceOn(failed, 'node'), '--exclude=node7');
-  t.match(adviceOn(failed, 'walltime'), '1 search task ran into');
+  t.match(adviceOn(failed, 'walltime'), '1 search task reached the time limit');
   t.equal(failed.predictionError, null, 'half a run says nothing of the prediction');
 });
 
@@ -116,4 +117,57 @@ await t.test('20,000 tasks make a small page', async t => {
   t.equal(report.data.nodes.length, 250);
   t.equal(report.data.timeline.length, 20_001);
   assertAtMost(t, asHtml(report).length, 599_999);
+});
+
+const sectionOf = (report, start) => report.sections.find(({ title }) => title.startsWith(start));
+
+function reportOn(rows, plan = madePlan(), options = {}) {
+  return describeRun(plan, madeHistory(plan, rows, options), 'run');
+}
+
+await t.test('the caption of the timeline describes its rows', async t => {
+  function timelineOn(nodes) {
+    const rows = upTo(nodes).map(node => ['search', 0, 50, { host: `node${node}` }]);
+    const { paragraphs, charts } = sectionOf(reportOn(rows), 'Timeline');
+    return { caption: paragraphs.join(' '), firstRow: charts[0].rows[0] };
+  }
+  const separate = timelineOn(30);
+  t.equal(separate.firstRow, 'node0');
+  t.equal(separate.caption, 'The table lists the busiest 20 of 30 nodes.');
+  const shared = timelineOn(250);
+  t.equal(shared.firstRow, 'node0 +5');
+  t.match(shared.caption, /"\+5" .* the next 5 nodes/);
+});
+
+await t.test('a stage has the colour of its part of the run time', async t => {
+  const report = reportOn(EVEN);
+  const parts = sectionOf(report, 'Predicted').charts[0].series;
+  const stages = sectionOf(report, 'Timeline').charts[0].series;
+  t.strictSame(
+    stages.map(({ name, colour }) => [name, parts[colour].name]),
+    [
+      ['search', 'Search'],
+      ['join', 'Merging'],
+    ],
+  );
+});
+
+await t.test('a run that has not started has no bar for its actual time', async t => {
+  const report = reportOn([], madePlan(), { state: 'planned', submitted: [] });
+  t.strictSame(sectionOf(report, 'Predicted').charts[0].categories, ['Predicted']);
+});
+
+await t.test('a second pass is named and explained', async t => {
+  const plan = madePlan();
+  plan.basis.secondPassLetters = [1000];
+  const { table, points } = sectionOf(reportOn(EVEN, plan), 'Predicted');
+  t.equal(table.rows[2][0], 'Second pass and merging');
+  t.match(points.join(' '), 'The second pass searches the queries again');
+});
+
+await t.test('a run that is not a search is not called one', async t => {
+  const plan = madePlan();
+  plan.stages[1].name = 'tiles';
+  const rows = EVEN.map(([name, ...times]) => [name === 'search' ? 'tiles' : name, ...times]);
+  t.notMatch(asHtml(reportOn(rows, plan)), /search/i);
 });

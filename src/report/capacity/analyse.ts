@@ -1,13 +1,16 @@
 import { clustersOf, onNodeType } from '../../model/node-types.js';
+import type { Problem } from '../../model/problem.js';
 import type { Sizes, Strategy } from '../../run-folder/plan-schema.js';
+import { type Answer, answerTo } from './answer.js';
 import { type Estimate, estimateOf, estimatesOn } from './estimate.js';
-import type { Question } from './question.js';
+import { askedOf, type Question, withChange } from './question.js';
 import {
   coreCounts,
   type Estimator,
   fewestNodes,
   type ScalingLimit,
   scalingLimit,
+  totalOf,
 } from './scaling.js';
 import { fastestOf, plannersChoice } from './splits.js';
 
@@ -39,6 +42,9 @@ export interface Capacity {
     memoryPerNodeBytes: number;
   };
   pricePerCoreHour: number | null;
+  /** Of the price and of every cost. */
+  costUnit: string | null;
+  answer: Answer;
   /** What "hpcgen plan" would choose on the whole cluster, and why. */
   plan: Estimate;
   reason: string;
@@ -78,21 +84,36 @@ function deadlineOf(
   };
 }
 
+function grownBy(factor: number, problem: Problem): Problem {
+  const secondPass = problem.secondPass && {
+    ...problem.secondPass,
+    dbSequences: factor * problem.secondPass.dbSequences,
+  };
+  return {
+    ...problem,
+    dbLetters: factor * problem.dbLetters,
+    dbBytes: factor * problem.dbBytes,
+    dbUnits: Math.ceil(factor * problem.dbUnits),
+    secondPass,
+  };
+}
+
 function growthOf(question: Question, today: Estimate): Capacity['growth'] {
-  const { problem, cluster, growthFactors } = question;
+  const { cluster, growthFactors, hasQueries } = question;
+  if (!hasQueries) return [];
   const factors = [...new Set([1, ...growthFactors])].sort((a, b) => a - b);
   return factors.map(factor => {
-    const dbLetters = factor * problem.dbLetters;
-    const dbBytes = factor * problem.dbBytes;
-    const dbUnits = Math.ceil(factor * problem.dbUnits);
-    const secondPass = problem.secondPass && {
-      ...problem.secondPass,
-      dbSequences: factor * problem.secondPass.dbSequences,
-    };
-    const grown = { ...question, problem: { ...problem, dbLetters, dbBytes, dbUnits, secondPass } };
+    const grown = withChange(question, problem => grownBy(factor, problem));
+    const { dbLetters, dbBytes } = grown.problem;
     const estimate = factor === 1 ? today : fastestOf(estimatesOn(grown, cluster.cores));
     return { factor, dbLetters, dbBytes, ...estimate };
   });
+}
+
+function sizesOf({ problem, wording }: Question): Capacity['sizes'] {
+  const { queries, queryLetters, dbLetters, dbBytes } = problem;
+  if (!wording.database) return { queries, queryLetters, dbLetters: 0, dbBytes: 0 };
+  return { queries, queryLetters, dbLetters, dbBytes };
 }
 
 interface FastestType {
@@ -106,7 +127,7 @@ interface FastestType {
 function onFastestType(asked: Question): FastestType {
   if (!asked.cluster.nodeTypes) return { question: asked, nodeType: null, nodeTypes: [] };
   const types = clustersOf(asked.cluster).map(({ name, speed, cluster }) => {
-    const question = { ...asked, cluster, problem: onNodeType(asked.problem, speed) };
+    const question = withChange(askedOf(asked, cluster), problem => onNodeType(problem, speed));
     const estimate = fastestOf(estimatesOn(question, cluster.cores));
     const row = { name, speed, memoryPerNodeBytes: cluster.memoryPerNodeBytes, ...estimate };
     return { question, row };
@@ -117,10 +138,16 @@ function onFastestType(asked: Question): FastestType {
   return { question, nodeType: fastest.name, nodeTypes };
 }
 
-export function analyseCapacity(asked: Question): Capacity {
+export interface Analysis {
+  capacity: Capacity;
+  /** Each strategy's best plan on the answer's cores. */
+  rivals: Estimate[];
+}
+
+export function analyseCapacity(asked: Question): Analysis {
   const { question, nodeType, nodeTypes } = onFastestType(asked);
   const { problem, cluster } = question;
-  const { queries, queryLetters, dbLetters, dbBytes, costs } = problem;
+  const { costs } = problem;
   const { cores, coresPerNode, memoryPerNodeBytes } = cluster;
   const { winner, candidates, reason } = plannersChoice(question, cluster);
   const plan = estimateOf(question, winner);
@@ -131,11 +158,21 @@ export function analyseCapacity(asked: Question): Capacity {
   const counts = [...new Set([...doublings, cores])].sort((a, b) => a - b);
   const limitOf = (strategy: Strategy): ScalingLimit | null =>
     scalingLimit(doublings.flatMap(estimator).filter(step => step.strategy === strategy));
-  return {
+  const known = {
+    plan,
+    scaling: counts.flatMap(estimator),
+    scalingLimit: scalingLimit(doublings.map(count => fastestOf(estimator(count)))),
+    deadline: deadlineOf(question, counts, estimator),
+  };
+  const fewestWithin = (seconds: number): Estimate | null =>
+    fewestNodes(counts, cluster, estimator, estimate => totalOf(estimate) <= seconds);
+  const answer = answerTo(question, known, fewestWithin);
+  const capacity: Capacity = {
     report: 'capacity',
+    answer,
     tool: costs.tool,
     calibrated: costs.calibrated,
-    sizes: { queries, queryLetters, dbLetters, dbBytes },
+    sizes: sizesOf(question),
     cluster: {
       name: question.clusterName,
       nodeType,
@@ -144,16 +181,15 @@ export function analyseCapacity(asked: Question): Capacity {
       coresPerNode,
       memoryPerNodeBytes,
     },
-    pricePerCoreHour: question.pricePerCoreHour ?? null,
-    plan,
+    pricePerCoreHour: question.price?.perCoreHour ?? null,
+    costUnit: question.price?.unit ?? null,
+    ...known,
     reason,
-    scaling: counts.flatMap(estimator),
-    scalingLimit: scalingLimit(doublings.map(count => fastestOf(estimator(count)))),
     scalingLimitByStrategy: Object.fromEntries(
       candidates.map(({ strategy }) => [strategy, limitOf(strategy)]),
     ),
-    deadline: deadlineOf(question, counts, estimator),
     growth: growthOf(question, plan),
     nodeTypes: nodeTypes.map(type => (type.name === nodeType ? { ...type, ...plan } : type)),
   };
+  return { capacity, rivals: estimator(answer.cores) };
 }

@@ -1,32 +1,40 @@
 import { STRATEGIES } from '../../run-folder/plan-schema.js';
 import { counted } from '../../words.js';
 import type { BarChart, LineChart } from '../description.js';
+import { mergingName } from '../merging.js';
 import type { Capacity } from './analyse.js';
 import type { Estimate, Part } from './estimate.js';
+import { isSearch, type Question } from './question.js';
 
-const PART_NAMES: Record<Part, string> = {
-  useful: 'Useful search',
-  io: 'I/O',
-  communication: 'Communication',
-  repeated: 'Repeated work',
-  overhead: 'Starting tasks',
-  idle: 'Idle cores',
-};
+function partNames(hasSecondPass: boolean): Record<Part, string> {
+  return {
+    useful: 'Useful work',
+    io: 'I/O',
+    communication: mergingName(hasSecondPass),
+    repeated: 'Repeated work',
+    overhead: 'Starting tasks',
+    idle: 'Idle cores',
+  };
+}
 
 function curves(
   { scaling }: Capacity,
+  question: Question,
   valueOf: (estimate: Estimate) => number,
 ): LineChart['series'] {
   const pointsOf = (name: string): [number, number][] =>
     scaling
       .filter(({ strategy }) => strategy === name)
       .map(estimate => [estimate.cores, valueOf(estimate)]);
-  const series = STRATEGIES.map(name => ({ name, points: pointsOf(name) }));
+  const series = STRATEGIES.map(strategy => ({
+    name: isSearch(question) ? strategy : 'predicted',
+    points: pointsOf(strategy),
+  }));
   return series.filter(({ points }) => points.length > 0);
 }
 
-export function scalingCharts(capacity: Capacity): LineChart[] {
-  const { cluster, deadline, scaling } = capacity;
+export function scalingCharts(capacity: Capacity, question: Question): LineChart[] {
+  const { answer, cluster, deadline, scaling } = capacity;
   const x = { name: 'Cores', unit: 'count', logarithmic: true } as const;
   const clusterGuide = { axis: 'x', value: cluster.cores, label: 'this cluster' } as const;
   const timeGuides: LineChart['guides'] = [clusterGuide];
@@ -40,9 +48,10 @@ export function scalingCharts(capacity: Capacity): LineChart[] {
       x,
       y: { name: '', unit: 'seconds', logarithmic: true },
       series: [
-        ...curves(capacity, ({ predictedSeconds }) => predictedSeconds.total),
-        { name: 'perfect', points: perfect, dashed: true },
+        ...curves(capacity, question, ({ predictedSeconds }) => predictedSeconds.total),
+        { name: 'ideal', points: perfect, dashed: true },
       ],
+      highlight: { name: 'answer', point: [answer.cores, answer.predictedSeconds.total] },
       guides: timeGuides,
     },
     {
@@ -50,7 +59,8 @@ export function scalingCharts(capacity: Capacity): LineChart[] {
       title: 'Predicted core-hours',
       x,
       y: { name: '', unit: 'count', logarithmic: true },
-      series: curves(capacity, ({ coreHours }) => coreHours),
+      series: curves(capacity, question, ({ coreHours }) => coreHours),
+      highlight: { name: 'answer', point: [answer.cores, answer.coreHours] },
       guides: [clusterGuide],
     },
   ];
@@ -60,14 +70,15 @@ function shareOf(part: Part, { partSeconds, predictedSeconds }: Estimate): numbe
   return Math.max(0, partSeconds[part]) / predictedSeconds.total;
 }
 
-export function partsChart(fastest: Estimate[]): BarChart {
-  const series = (Object.keys(PART_NAMES) as Part[]).map(part => ({
-    name: PART_NAMES[part],
+export function partsChart(fastest: Estimate[], hasSecondPass: boolean): BarChart {
+  const names = partNames(hasSecondPass);
+  const series = (Object.keys(names) as Part[]).map(part => ({
+    name: names[part],
     values: fastest.map(estimate => shareOf(part, estimate)),
   }));
   return {
     kind: 'bars',
-    title: "Where the fastest plan's time goes",
+    title: 'How the fastest plan spends its time',
     unit: 'share',
     categories: fastest.map(({ cores }) => counted(cores, 'core')),
     series,

@@ -1,8 +1,7 @@
 import { intermediateBytes } from '../../model/merge-time.js';
 import { predict, type Prediction, rangeAround } from '../../model/predict.js';
-import type { Cluster } from '../../profile/cluster.js';
 import type { Candidate } from '../../run-folder/plan-schema.js';
-import type { Question } from './question.js';
+import { askedOf, type Question } from './question.js';
 import { bestSplits } from './splits.js';
 
 /** One plan on one number of cores. It appears as it is in the JSON, so its keys are a promise. */
@@ -51,10 +50,7 @@ function partsOf({ seconds, searchParts }: Prediction, usedShare: number): Recor
   };
 }
 
-export function estimateOf(
-  { problem, cluster, pricePerCoreHour }: Question,
-  candidate: Candidate,
-): Estimate {
+export function estimateOf({ problem, cluster, price }: Question, candidate: Candidate): Estimate {
   const { strategy, querySegments, dbSegments, threads, predictedSeconds, paging } = candidate;
   const prediction = predict(problem, cluster, candidate);
   const coresUsed = Math.max(1, prediction.slots) * threads;
@@ -71,7 +67,7 @@ export function estimateOf(
     predictedSeconds,
     rangeSeconds: rangeAround(predictedSeconds.total, problem),
     coreHours,
-    cost: pricePerCoreHour === undefined ? null : pricePerCoreHour * coreHours,
+    cost: price ? price.perCoreHour * coreHours : null,
     efficiency: partSeconds.useful / predictedSeconds.total,
     partSeconds,
     taskMemoryBytes: prediction.privateBytes,
@@ -89,8 +85,10 @@ export function estimateOf(
 
 /** The best plan of each strategy, on so many cores of the question's nodes. */
 export function estimatesOn(question: Question, cores: number): Estimate[] {
-  const cluster: Cluster = { ...question.cluster, cores };
-  return bestSplits(question, cluster).map(candidate =>
-    estimateOf({ ...question, cluster }, candidate),
-  );
+  const resized = askedOf(question, { ...question.cluster, cores });
+  return bestSplits(resized, resized.cluster).map(candidate => estimateOf(resized, candidate));
+}
+
+export function takesTwoPasses({ dbSegments }: Estimate, { problem }: Question): boolean {
+  return dbSegments > 1 && problem.secondPass !== undefined;
 }

@@ -1,12 +1,13 @@
-// The section of a capacity report on memory and storage.
+// The section of a capacity report on memory and I/O.
 import { nomineeRoomNotes } from '../../model/second-pass.js';
 import { STAGING_GAIN } from '../../model/staging.js';
 import { counted, describeBytes, describeSeconds } from '../../words.js';
 import type { Section } from '../description.js';
-import { describeShare } from '../quantities.js';
-import type { Capacity } from './analyse.js';
+import { capitalised, describeShare } from '../quantities.js';
 import type { Estimate } from './estimate.js';
-import type { Question } from './question.js';
+import { isSearch, type Question } from './question.js';
+
+const TITLE = 'Memory and I/O';
 
 function loadRow(plan: Estimate): string[] {
   const { io, total } = plan.predictedSeconds;
@@ -21,69 +22,69 @@ function loadRow(plan: Estimate): string[] {
   ];
 }
 
-function stagingNotes(plans: Estimate[]): string[] {
-  const notes: string[] = [];
-  for (const { strategy, predictedSeconds, staged, stagingSeconds } of plans) {
-    const { io, total } = predictedSeconds;
-    if (staged) {
-      notes.push(
-        `With ${strategy} segmentation, the database is copied to the nodes' own disks first, ` +
-          'and the times count on that.',
-      );
-    } else if (stagingSeconds !== null && io - stagingSeconds > STAGING_GAIN * total) {
-      const saving = describeSeconds(io - stagingSeconds);
-      notes.push(
-        `With ${strategy} segmentation, copying the database to the nodes' own disks first ` +
-          `would save ${saving}.`,
-      );
-    }
+/** A sentence without its capital letter, or undefined if staging gains little. */
+function stagingAdvice(plan: Estimate, database: string): string | undefined {
+  const { io, total } = plan.predictedSeconds;
+  if (plan.staged) {
+    return `the ${database} is copied to the disk of each node first, and the times include that.`;
   }
+  const savedSeconds = io - (plan.stagingSeconds ?? io);
+  if (savedSeconds <= STAGING_GAIN * total) return undefined;
+  const saving = describeSeconds(savedSeconds);
+  return `copying the ${database} to the disk of each node first would save ${saving}.`;
+}
+
+function stagingNotes(plans: Estimate[]): string[] {
+  const notes = plans.flatMap(plan => {
+    const advice = stagingAdvice(plan, 'database');
+    return advice ? [`With ${plan.strategy} segmentation, ${advice}`] : [];
+  });
   if (notes.length > 0) return notes;
-  return ["Copying the database to the nodes' own disks would gain little or nothing."];
+  return ['Staging would save little or no time.'];
 }
 
-function intermediateNotes(plans: Estimate[]): string[] {
-  const sizes = plans.flatMap(({ strategy, intermediateBytes }) =>
-    intermediateBytes === null
-      ? []
-      : `${describeBytes(intermediateBytes)} with ${strategy} segmentation`,
-  );
-  if (sizes.length === 0) return [];
-  return [
-    `If every query fills its hit list, intermediate files take ${sizes.join(', ')}. ` +
-      'They are removed when the output is there.',
-  ];
-}
-
-export function loadSection({ scaling, cluster, sizes }: Capacity, question: Question): Section {
-  const plans = scaling.filter(({ cores }) => cores === cluster.cores);
-  const rows = plans.map(loadRow);
+function searchLoadSection(plans: Estimate[], question: Question): Section {
   const rejections = plans
     .filter(({ rejected }) => rejected)
     .map(({ strategy, rejected }) => `With ${strategy} segmentation, ${rejected}.`);
-  const cores = counted(cluster.cores, 'core');
-  const dbSize = describeBytes(sizes.dbBytes);
+  const headings = [
+    'Strategy',
+    'Task memory',
+    'Database on a node',
+    'Free memory',
+    'I/O time',
+    'Share of run',
+    'I/O if staged',
+  ];
+  const legend =
+    `Each strategy on ${counted(plans[0]!.cores, 'core')}. The part of the database on a node ` +
+    'should fit in its free memory. "Staged" means copied to the disk of each node first.';
   return {
-    title: 'Memory and storage load',
-    paragraphs: [`On ${cores}. The database takes ${dbSize} of shared storage.`],
-    table: {
-      headings: [
-        'Strategy',
-        'Task memory',
-        'Database on a node',
-        'Memory for it',
-        'I/O',
-        'Share of run',
-        'I/O if staged',
-      ],
-      rows,
-      wordColumns: [0],
-    },
+    title: TITLE,
+    paragraphs: [legend],
+    table: { headings, rows: plans.map(loadRow), wordColumns: [0] },
     points: [
       ...rejections,
-      ...intermediateNotes(plans),
       ...nomineeRoomNotes(question.problem, question.cluster),
       ...stagingNotes(plans),
     ],
   };
+}
+
+/** For a tool that is not a search, and so has only one plan on a number of cores. */
+function singleLoadSection(plan: Estimate, { wording }: Question): Section {
+  const { io, total } = plan.predictedSeconds;
+  const points = [
+    `Each task needs about ${describeBytes(plan.taskMemoryBytes)} of memory.`,
+    `I/O takes ${describeSeconds(io)}, or ${describeShare(io / total)} of the run.`,
+  ];
+  const advice = wording.database && stagingAdvice(plan, wording.database);
+  if (advice) points.push(capitalised(advice));
+  return { title: TITLE, points };
+}
+
+/** `plans` are those of each strategy on the answer's cores. */
+export function loadSection(plans: Estimate[], question: Question): Section {
+  if (isSearch(question)) return searchLoadSection(plans, question);
+  return singleLoadSection(plans[0]!, question);
 }

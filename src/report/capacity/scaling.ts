@@ -5,6 +5,8 @@ import { fastestOf } from './splits.js';
 const MAX_CORES = 65_536;
 /** Doubling the cores must give this speedup. Below it, core-hours grow by over a third. */
 export const MIN_DOUBLING_SPEEDUP = 1.5;
+/** A smaller speedup than this counts as none. */
+export const MIN_NOTABLE_SPEEDUP = 1.05;
 /** A smaller cluster is also shown at less than a node, or its chart would have few points. */
 const FEW_NODES = 8;
 const CAUSES = ['repeated', 'overhead', 'idle', 'io', 'communication'] as const;
@@ -22,7 +24,7 @@ export interface ScalingLimit {
   cause: Exclude<Part, 'useful'>;
 }
 
-const totalOf = (estimate: Estimate): number => estimate.predictedSeconds.total;
+export const totalOf = (estimate: Estimate): number => estimate.predictedSeconds.total;
 
 function scalesWell(from: Estimate, to: Estimate): boolean {
   const doublings = Math.log2(to.cores / from.cores);

@@ -1,8 +1,9 @@
 import { type Choice, choose, type Constraints } from '../../model/choose.js';
 import type { Cluster } from '../../profile/cluster.js';
 import type { Candidate, Strategy } from '../../run-folder/plan-schema.js';
-import type { Search } from './question.js';
+import type { Question } from './question.js';
 
+type Search = Pick<Question, 'problem' | 'strategies' | 'querySegments'>;
 type TimedPlan = Pick<Candidate, 'predictedSeconds'> & { rejected?: string | null };
 
 /** The fastest, passing over plans that do not fit the cluster unless there is no other. */
@@ -52,16 +53,18 @@ function bestHybrid(search: Search, cluster: Cluster): Candidate[] {
 export function bestSplits(search: Search, cluster: Cluster): Candidate[] {
   return search.strategies.flatMap(strategy => {
     if (strategy === 'hybrid') return bestHybrid(search, cluster);
-    const fixed = strategy === 'query' ? { dbSegments: 1 } : { querySegments: 1 };
+    const { querySegments } = search;
+    const fixed = strategy === 'query' ? { dbSegments: 1, querySegments } : { querySegments: 1 };
     return bestWithin(search, cluster, strategy, fixed);
   });
 }
 
 /** What `hpcgen plan` would choose. */
-export function plannersChoice({ problem, strategies }: Search, cluster: Cluster): Choice {
+export function plannersChoice(search: Search, cluster: Cluster): Choice {
+  const { problem, strategies, querySegments } = search;
   const splitsQueries = strategies.includes('hybrid') || !strategies.includes('database');
   return choose(problem, cluster, {
     dbSegments: strategies.includes('database') ? undefined : 1,
-    querySegments: splitsQueries ? undefined : 1,
+    querySegments: splitsQueries ? querySegments : 1,
   });
 }

@@ -2,16 +2,8 @@ import type { XAXisComponentOption } from 'echarts';
 import { largest } from '../../numbers.js';
 import { grouped } from '../../words.js';
 import type { Axis } from '../description.js';
-import { describeAmount } from '../quantities.js';
+import { DAY, describeAmount, describeRoundTime, HOUR, MINUTE } from '../quantities.js';
 
-const MINUTE = 60;
-const HOUR = 3600;
-const DAY = 86_400;
-const TIME_UNITS = [
-  [DAY, 'd'],
-  [HOUR, 'h'],
-  [MINUTE, 'min'],
-] as const;
 /** Powers of ten of seconds make poor ticks: nobody thinks of 100,000 s. */
 const TIME_TICKS = [
   0.1,
@@ -49,16 +41,6 @@ interface Scale {
   min: number;
   max: number;
   ticks: number[];
-}
-
-/** In the largest unit of which the time is a whole number, or a whole number and a half. */
-function timeLabel(seconds: number): string {
-  for (const [unitSeconds, unit] of TIME_UNITS) {
-    if (seconds >= unitSeconds && (seconds * 2) % unitSeconds === 0) {
-      return `${describeAmount(seconds / unitSeconds)} ${unit}`;
-    }
-  }
-  return `${describeAmount(seconds)} s`;
 }
 
 function countLabel(value: number): string {
@@ -99,7 +81,7 @@ export function axisOption(
   values: number[],
   atValues = false,
 ): XAXisComponentOption {
-  const formatter = unit === 'seconds' ? timeLabel : countLabel;
+  const formatter = unit === 'seconds' ? describeRoundTime : countLabel;
   const common = {
     name,
     nameLocation: 'middle',

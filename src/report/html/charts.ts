@@ -28,6 +28,7 @@ use([
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#8a94a3'];
 const FAILURE_COLOUR = '#c0262d';
 const DASHED_COLOUR = '#8a94a3';
+const HIGHLIGHT_COLOUR = '#1c2430';
 const GUIDE_COLOUR = '#4d5868';
 /** Shapes tell the lines apart in black and white. */
 const SYMBOLS = ['circle', 'rect', 'triangle', 'diamond'];
@@ -48,15 +49,29 @@ function categoryAxis(labels: string[]): YAXisComponentOption {
 }
 
 /** Every value that the axis must reach. */
-function valuesOn(axis: 'x' | 'y', { series: curves, guides = [] }: LineChart): number[] {
+function valuesOn(axis: 'x' | 'y', chart: LineChart): number[] {
+  const { series: curves, highlight, guides = [] } = chart;
   const coordinate = axis === 'x' ? 0 : 1;
   const ofCurves = curves.flatMap(({ points }) => points.map(point => point[coordinate]));
+  if (highlight) ofCurves.push(highlight.point[coordinate]);
   const ofGuides = guides.filter(guide => guide.axis === axis).map(({ value }) => value);
   return [...ofCurves, ...ofGuides];
 }
 
+function highlightSeries({ name, point }: NonNullable<LineChart['highlight']>): LineSeriesOption {
+  return {
+    type: 'line',
+    name,
+    data: [point],
+    symbol: 'emptyCircle',
+    symbolSize: 13,
+    color: HIGHLIGHT_COLOUR,
+    lineStyle: { width: 0 },
+  };
+}
+
 function lineChartOption(chart: LineChart): EChartsOption {
-  const { x, y, series: curves, stepped, guides = [] } = chart;
+  const { x, y, series: curves, stepped, highlight, guides = [] } = chart;
   const markLine: LineSeriesOption['markLine'] = {
     symbol: 'none',
     lineStyle: { color: GUIDE_COLOUR, type: 'dotted' },
@@ -82,10 +97,11 @@ function lineChartOption(chart: LineChart): EChartsOption {
     if (at === 0) line.markLine = markLine;
     return line;
   });
+  if (highlight) lines.push(highlightSeries(highlight));
   return {
     xAxis: axisOption(x, valuesOn('x', chart), true),
     yAxis: axisOption(y, valuesOn('y', chart)) as YAXisComponentOption,
-    legend: { ...LEGEND, show: curves.length > 1, itemGap: 16 },
+    legend: { ...LEGEND, show: lines.length > 1, itemGap: 12 },
     series: lines,
   };
 }
@@ -135,14 +151,14 @@ function timelineOption({ rows, series: stages }: Timeline): EChartsOption {
   return {
     xAxis: axisOption({ name: 'Run time', unit: 'seconds' }, ends),
     yAxis: categoryAxis(rows),
-    series: stages.map(({ name, spans }) => ({
+    series: stages.map(({ name, spans, colour }) => ({
       type: 'custom',
       name,
       renderItem: drawSpan,
       data: spans,
       encode: { x: [0, 1] },
       progressive: 0,
-      ...(name === 'failed' && { color: FAILURE_COLOUR }),
+      color: name === 'failed' ? FAILURE_COLOUR : COLOURS[colour % COLOURS.length],
     })),
   };
 }

@@ -1,5 +1,11 @@
 import { hpcgenVersion } from '../../installation.js';
-import type { Chart, Report, Section, Table } from '../description.js';
+import {
+  type Chart,
+  FINDINGS_TITLE,
+  type Report,
+  type Section,
+  type Table,
+} from '../description.js';
 import { printable } from '../quantities.js';
 import { drawChart } from './charts.js';
 import { STYLE } from './style.js';
@@ -72,6 +78,18 @@ function headlineFigures({ figures }: Report): string {
   return `<dl class="figures">${items.join('')}</dl>`;
 }
 
+/** What comes between the title and the sections. */
+function opening(report: Report): string {
+  const { subject, answer, caveat, quotation, findings } = report;
+  const parts = [element('p', subject, 'subject')];
+  if (answer) parts.push(element('p', answer, 'answer'));
+  parts.push(element('p', caveat, 'caveat'), headlineFigures(report));
+  if (quotation) parts.push(element('h2', quotation.title), element('blockquote', quotation.text));
+  if (answer) parts.push(element('h2', FINDINGS_TITLE));
+  parts.push(list(findings));
+  return parts.join('\n');
+}
+
 function footer(): string {
   const today = new Date().toISOString().slice(0, 10);
   const credit = `Written by hpcgen ${hpcgenVersion} on ${today}.`;
@@ -91,10 +109,7 @@ ${element('title', `${report.title}: ${report.subject}`)}
 </head>
 <body>
 ${element('h1', report.title)}
-${element('p', report.subject, 'subject')}
-${element('p', report.caveat, 'caveat')}
-${headlineFigures(report)}
-${list(report.findings)}
+${opening(report)}
 ${report.sections.map(section).join('\n')}
 ${footer()}
 </body>

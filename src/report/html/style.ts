@@ -10,6 +10,9 @@ border-bottom: 1px solid #d5dae1; break-after: avoid; }
 p, li, td { overflow-wrap: break-word; }
 li { margin: 4px 0; }
 .subject { margin: 4px 0 16px; color: #4d5868; }
+.answer { margin: 16px 0; font-size: 19px; line-height: 1.4; font-weight: 600; }
+blockquote { margin: 12px 0; padding: 12px 16px; border-radius: 6px; background: #f1f4f8; \
+overflow-wrap: break-word; break-inside: avoid; }
 .caveat { padding: 8px 14px; border-left: 4px solid #e69f00; background: #fdf6e5; }
 .figures { display: flex; flex-wrap: wrap; gap: 10px; margin: 16px 0; }
 .figures div { flex: 1 1 auto; padding: 10px 12px; border: 1px solid #d5dae1; border-radius: 6px; }

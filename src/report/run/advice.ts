@@ -2,10 +2,12 @@ import { sumOf } from '../../numbers.js';
 import type { Plan } from '../../run-folder/plan-schema.js';
 import { quote } from '../../shell.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
+import { mergingName } from '../merging.js';
 import { describeShare } from '../quantities.js';
 import type { RunAnalysis, StageUse } from './analyse.js';
 import { staysInMemory } from './clock.js';
 import { lengthOf } from './slots.js';
+import { hasSecondPass, searchesDatabase } from './wording.js';
 
 export interface Advice {
   /** For programs: it stays the same when the wording changes. */
@@ -64,7 +66,7 @@ function* onFailures({ run, folder }: Context): Generator<Advice> {
       topic: 'resume',
       text:
         `"hpcgen status ${folder}" shows what stopped the run, ` +
-        `and "hpcgen submit ${folder}" runs what is left.`,
+        `and "hpcgen submit ${folder}" runs the remaining tasks.`,
     };
   }
   const failed = sumOf(run.stages, stage => stage.failed);
@@ -90,8 +92,8 @@ function* onWalltime({ run }: Context, { name, requested }: StageUse): Generator
   yield {
     topic: 'walltime',
     text:
-      `${tasks} ran into or near the time limit of ${limit}. ` +
-      'Calibrate and plan again, or cut more segments.',
+      `${tasks} reached the time limit of ${limit}, or came close to it. ` +
+      'Run "hpcgen calibrate" and plan again, or use more segments.',
   };
 }
 
@@ -101,21 +103,22 @@ function advisedMemoryMib({ stages }: RunAnalysis): number {
   return MEMORY_STEP_MIB * Math.ceil((MEMORY_HEADROOM * peakBytes) / (MEMORY_STEP_MIB * MIB));
 }
 
-function* onMemory({ run }: Context, stage: StageUse): Generator<Advice> {
+function* onMemory({ run, plan }: Context, stage: StageUse): Generator<Advice> {
   const { name, role, requested, peakMemoryBytes } = stage;
   if (peakMemoryBytes === null) return;
   const peak =
-    `A ${name} task used at most ${describeBytes(peakMemoryBytes)} of the ` +
+    `The ${name} tasks each used at most ${describeBytes(peakMemoryBytes)} of the ` +
     `${describeBytes(requested.memoryBytes)} requested`;
   const advisedMib = advisedMemoryMib(run);
   const directive = `--mem=${advisedMib}M to the profile's directives`;
   const isNearLimit = peakMemoryBytes > NEAR_LIMIT * requested.memoryBytes;
   const isExcessive = requested.memoryBytes > Math.max(SMALL_REQUEST_MIB, 2 * advisedMib) * MIB;
   if (isNearLimit && stage.failed > 0) {
-    const text = `${peak}, and some failed. Add ${directive}, or raise --db-segments.`;
+    const alternative = searchesDatabase(plan) ? ', or raise --db-segments' : '';
+    const text = `${peak}, and some failed. Add ${directive}${alternative}.`;
     yield { topic: 'memory', text };
   } else if (isExcessive && role === 'compute' && run.state === 'done') {
-    yield { topic: 'memory', text: `${peak}. Ask for less, to start sooner: add ${directive}.` };
+    yield { topic: 'memory', text: `${peak}. Smaller requests start sooner: add ${directive}.` };
   }
 }
 
@@ -149,8 +152,9 @@ function* onSlots({ run }: Context): Generator<Advice> {
   yield {
     topic: 'slots',
     text:
-      `At most ${grouped(slots)} of the ${grouped(plannedSlots)} planned searches ran at once. ` +
-      `If that is usual here, plan with --cores ${slots * threads}.`,
+      `The plan was for ${grouped(plannedSlots)} tasks at once, ` +
+      `but at most ${grouped(slots)} ran. ` +
+      `If that is usual on this cluster, plan with --cores ${slots * threads}.`,
   };
 }
 
@@ -175,8 +179,8 @@ function* onSegments(context: Context, search: StageUse): Generator<Advice> {
     yield {
       topic: 'imbalance',
       text:
-        `The slots were unevenly loaded (${describeShare(imbalance)}). ` +
-        `More segments even that out: try ${moreSegmentsOption(context)}.`,
+        `Some cores had more work than others (imbalance: ${describeShare(imbalance)}). ` +
+        `More segments spread the work better: try ${moreSegmentsOption(context)}.`,
     };
     return;
   }
@@ -188,37 +192,44 @@ function* onSegments(context: Context, search: StageUse): Generator<Advice> {
     yield {
       topic: 'overhead',
       text:
-        `A typical search took only ${describeSeconds(medianSeconds)}, ` +
-        `so slots often waited for the next. Use fewer segments: try ${fewerSegmentsOption(run)}.`,
+        `A typical ${search.name} task took only ${describeSeconds(medianSeconds)}, ` +
+        'so cores often waited for the next task to start. ' +
+        `Use fewer segments: try ${fewerSegmentsOption(run)}.`,
     };
   }
 }
 
 function fixForIdleCores({ run, plan }: Context): string {
-  if (run.threads > 1) return `Threads stood idle: try --threads ${Math.floor(run.threads / 2)}.`;
+  if (run.threads > 1) {
+    return `Some threads were idle: try --threads ${Math.floor(run.threads / 2)}.`;
+  }
+  if (!searchesDatabase(plan)) {
+    return 'They waited for storage, or other work shared their cores: try a lower --cores.';
+  }
   if (staysInMemory(plan)) {
     return 'The database fits in memory, so other work probably shared their cores: lower --cores.';
   }
   return 'They waited for storage: raise --db-segments until a segment fits in memory.';
 }
 
-function* onCpu(context: Context, { cpuEfficiency }: StageUse): Generator<Advice> {
+function* onCpu(context: Context, { name, cpuEfficiency }: StageUse): Generator<Advice> {
   if (cpuEfficiency === null || cpuEfficiency >= MIN_CPU_EFFICIENCY) return;
   const share = describeShare(cpuEfficiency);
   yield {
     topic: 'cpu',
-    text: `Searches used ${share} of their cores. ${fixForIdleCores(context)}`,
+    text: `The ${name} tasks used only ${share} of their CPU time. ${fixForIdleCores(context)}`,
   };
 }
 
-function* onMerge({ run }: Context): Generator<Advice> {
+function* onMerge({ run, plan }: Context): Generator<Advice> {
   const { communication, total } = run.actualSeconds;
   if (run.dbSegments === 1 || communication <= MAX_MERGE_SHARE * total) return;
   const share = describeShare(communication / total);
   const fewer = Math.floor(run.dbSegments / 2);
+  const merging = mergingName(hasSecondPass(plan));
   yield {
     topic: 'merge',
-    text: `Merging, and waiting to, took ${share} of the run. Try --db-segments ${fewer}.`,
+    text: `${merging} took ${share} of the run, with its waits. Try --db-segments ${fewer}.`,
   };
 }
 
@@ -235,8 +246,8 @@ function* onSlowNodes({ run }: Context): Generator<Advice> {
   yield {
     topic: 'node',
     text:
-      `Searches on ${hosts} took over ${MAX_NODE_SLOWDOWN} times as long as on the average node. ` +
-      `If that recurs, add --exclude=${hosts} to the profile's directives.`,
+      `Tasks on ${hosts} took over ${MAX_NODE_SLOWDOWN} times as long as on the average node. ` +
+      `If this happens again, add --exclude=${hosts} to the profile's directives.`,
   };
 }
 
@@ -250,8 +261,7 @@ export function adviseOn(run: RunAnalysis, plan: Plan, directory: string): Advic
   if (run.state !== 'done') return advice;
   if (run.actualSeconds.total < WORTH_TUNING_SECONDS) {
     const text =
-      `The run took under ${WORTH_TUNING_SECONDS} s, ` +
-      'too little for another split to gain much.';
+      `The run took under ${WORTH_TUNING_SECONDS} s, ` + 'so another split would save little time.';
     return [...advice, { topic: 'size', text }];
   }
   return [

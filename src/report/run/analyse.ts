@@ -65,6 +65,7 @@ export interface RunAnalysis extends Pick<
 
 export const hasFailed = ({ outcome }: Pick<Attempt, 'outcome'>): boolean =>
   outcome === 'failed' || outcome === 'unended';
+export const hasStarted = (run: RunAnalysis): boolean => run.timeline.length > 0;
 const isDone = ({ outcome }: Attempt): boolean => outcome === 'done';
 const coreSeconds = (attempts: Attempt[]): number =>
   sumOf(attempts, attempt => attempt.stage.cores * lengthOf(attempt));

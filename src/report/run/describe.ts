@@ -2,19 +2,15 @@ import { sumOf } from '../../numbers.js';
 import type { Plan } from '../../run-folder/plan-schema.js';
 import { commandLine } from '../../shell.js';
 import { counted, describeBytes, describeSeconds, grouped } from '../../words.js';
-import type { BarChart, Report, Section, ToolResults } from '../description.js';
-import {
-  ABSENT,
-  describeAmount,
-  describeShare,
-  describeSplit,
-  TERM_NAMES,
-  TERMS,
-} from '../quantities.js';
+import type { Report, Section, ToolResults } from '../description.js';
+import { ABSENT, describeAmount, describeShare, describeSplit } from '../quantities.js';
 import { type Advice, adviseOn } from './advice.js';
-import { analyseRun, hasFailed, type RunAnalysis, type TaskRun } from './analyse.js';
+import { analyseRun, hasFailed, hasStarted, type RunAnalysis, type TaskRun } from './analyse.js';
 import type { History, RunState } from './history.js';
-import { searchesRunning, tasksByNode } from './timeline.js';
+import { methodSection } from './method.js';
+import { timeSection } from './time-section.js';
+import { nodesPerRow, searchesRunning, tasksByNode } from './timeline.js';
+import { mainStageName, searchesDatabase } from './wording.js';
 
 const MAX_LISTED = 20;
 const TASK_COLUMNS = [
@@ -32,35 +28,18 @@ const TASK_COLUMNS = [
 
 const STATES: Record<RunState, string> = {
   planned: 'The run has not started, so there is only the prediction.',
-  running: 'The run is still going; the actual figures cover it so far.',
+  running: 'The run is in progress. The actual figures cover the time until now.',
   done: 'The run finished.',
-  failed: 'The run failed; the actual figures cover only what ran.',
-  cancelled: 'The run was cancelled; the actual figures cover only what ran.',
+  failed: 'The run failed. The actual figures cover only the tasks that ran.',
+  cancelled: 'The run was cancelled. The actual figures cover only the tasks that ran.',
   unfinished:
-    'The run has not finished, and its scheduler could not be asked why; ' +
-    'the actual figures cover only tasks that ended.',
+    'The run has not finished, and hpcgen could not reach its scheduler. ' +
+    'The actual figures cover only tasks that ended.',
 };
-
-const METHOD = [
-  "Run time lasts from the first task's start to the last one's end, in each submission. " +
-    "Waits for a submission's first task, and pauses between submissions, are left out.",
-  'Actual I/O is the time before the first search, as for formatting, and the share of the ' +
-    'searches spent on no CPU. That share is an estimate: it also holds waits for a busy core.',
-  'Actual communication is the time after the last search: ' +
-    'merging, joining and waiting for those tasks to start.',
-  'Slots are the most searches that ran at once. ' +
-    "Imbalance is (t_max − t_avg) / t_max · n / (n − 1) over the n slots' time in searches.",
-  'Time not spent searching is the share of slots × run time outside search tasks.',
-  'CPU efficiency is CPU time over cores requested × task time. Memory efficiency is the ' +
-    "largest task's peak over the request; the peak includes mapped database pages.",
-  "Only a task's latest attempt is timed. Earlier attempts are counted from its log.",
-];
 
 function orAbsent(value: number | null, describe: (value: number) => string): string {
   return value === null ? ABSENT : describe(value);
 }
-
-const hasStarted = (run: RunAnalysis): boolean => run.timeline.length > 0;
 
 function describeCluster({ cluster, nodeTypes }: Plan): string {
   const { scheduler, queue } = cluster;
@@ -72,10 +51,12 @@ function describeCluster({ cluster, nodeTypes }: Plan): string {
 }
 
 function planFinding(run: RunAnalysis, plan: Plan): string {
-  return (
-    `The plan: ${run.strategy} segmentation (queries x database: ${describeSplit(run)}) ` +
-    `on up to ${counted(plan.cluster.cores, 'core')} (${describeCluster(plan)}).`
-  );
+  const tasks = counted(run.querySegments, `${mainStageName(plan)} task`);
+  const split = searchesDatabase(plan)
+    ? `${run.strategy} segmentation (query segments x database segments: ${describeSplit(run)})`
+    : `${tasks} with ${counted(run.threads, 'thread')} each`;
+  const cores = counted(plan.cluster.cores, 'core');
+  return `The plan: ${split}, on up to ${cores} (${describeCluster(plan)}).`;
 }
 
 function progressFinding({ stages, nodes, slots, coreHours }: RunAnalysis): string {
@@ -83,7 +64,7 @@ function progressFinding({ stages, nodes, slots, coreHours }: RunAnalysis): stri
   const tasks = sumOf(stages, stage => stage.tasks);
   return (
     `${grouped(done)} of ${counted(tasks, 'task')} done on ${counted(nodes.length, 'node')}, ` +
-    `with up to ${counted(slots, 'search', 'searches')} at once, ` +
+    `with up to ${counted(slots, `${mainStageName({ stages })} task`)} at once, ` +
     `in ${describeAmount(coreHours)} core-hours.`
   );
 }
@@ -93,7 +74,10 @@ function predictionFinding({ rangeSeconds, actualSeconds }: RunAnalysis, error: 
   const share = describeShare(Math.abs(error));
   const direction = error > 0 ? 'long' : 'short';
   const where = actualSeconds.total >= low && actualSeconds.total <= high ? 'within' : 'outside';
-  return `The prediction was ${share} too ${direction}; the run fell ${where} its range.`;
+  return (
+    `The prediction was ${share} too ${direction}. ` +
+    `The run time was ${where} the predicted range.`
+  );
 }
 
 function submissionFinding(run: RunAnalysis): string {
@@ -114,42 +98,6 @@ function findingsOf(run: RunAnalysis, plan: Plan): string[] {
   return findings;
 }
 
-function describeDifference(seconds: number): string {
-  const sign = seconds < 0 ? '-' : '+';
-  return sign + describeSeconds(Math.abs(seconds));
-}
-
-function termSection(run: RunAnalysis): Section {
-  const { predictedSeconds: predicted, actualSeconds: actual } = run;
-  const started = hasStarted(run);
-  const isDone = run.state === 'done';
-  const rows = [...TERMS, 'total' as const].map(term => [
-    term === 'total' ? 'Total' : TERM_NAMES[term],
-    describeSeconds(predicted[term]),
-    started ? describeSeconds(actual[term]) : ABSENT,
-    started && isDone ? describeDifference(actual[term] - predicted[term]) : ABSENT,
-  ]);
-  const chart: BarChart = {
-    kind: 'bars',
-    title: 'Time by term',
-    unit: 'seconds',
-    categories: ['Predicted', isDone ? 'Actual' : 'Actual so far'],
-    series: TERMS.map(term => ({
-      name: TERM_NAMES[term],
-      values: [predicted[term], actual[term]],
-    })),
-  };
-  const ioNote =
-    'Actual I/O is an estimate: ' +
-    'formatting, and the time that searches waited for storage or for a core.';
-  return {
-    title: 'Predicted against actual',
-    paragraphs: started ? [ioNote] : [],
-    charts: [chart],
-    table: { headings: ['Term', 'Predicted', 'Actual', 'Difference'], rows, wordColumns: [0] },
-  };
-}
-
 function nodeSection(run: RunAnalysis): Section {
   const busiest = run.nodes.toSorted((a, b) => b.busySeconds - a.busySeconds).slice(0, MAX_LISTED);
   const rows = busiest.map(node => [
@@ -160,11 +108,16 @@ function nodeSection(run: RunAnalysis): Section {
     orAbsent(node.medianSearchSeconds, describeSeconds),
   ]);
   const paragraphs: string[] = [];
-  if (run.nodes.length > MAX_LISTED) {
+  const others = nodesPerRow(run.nodes.length) - 1;
+  if (others > 0) {
     paragraphs.push(
-      'In the chart, "+3" after a node means that the next three share its row. ' +
-        `The table lists the busiest ${MAX_LISTED} of ${counted(run.nodes.length, 'node')}.`,
+      `In the first chart, "+${others}" after the name of a node means that ` +
+        `the row also shows the next ${counted(others, 'node')}.`,
     );
+  }
+  if (run.nodes.length > MAX_LISTED) {
+    const nodes = counted(run.nodes.length, 'node');
+    paragraphs.push(`The table lists the busiest ${MAX_LISTED} of ${nodes}.`);
   }
   return {
     title: 'Timeline and nodes',
@@ -172,7 +125,7 @@ function nodeSection(run: RunAnalysis): Section {
     paragraphs,
     charts: [tasksByNode(run), searchesRunning(run)],
     table: {
-      headings: ['Node', 'Tasks', 'Failed', 'Time in tasks', 'Median search'],
+      headings: ['Node', 'Tasks', 'Failed', 'Time in tasks', `Median ${mainStageName(run)} task`],
       rows,
       wordColumns: [0],
     },
@@ -197,19 +150,19 @@ function stageSection({ stages }: RunAnalysis): Section {
     'Done',
     'Median',
     'Longest',
-    'Limit',
+    'Time limit',
     'Cores',
     'CPU use',
     'Peak memory',
     'Requested',
     'Memory use',
   ];
-  return { title: 'Use of what was requested', table: { headings, rows, wordColumns: [0] } };
+  return { title: 'Resources requested and used', table: { headings, rows, wordColumns: [0] } };
 }
 
 function describeEnding({ outcome, exitCode }: TaskRun): string {
   if (outcome === 'failed') return `exit status ${exitCode}`;
-  if (outcome === 'unended') return 'no record of its end';
+  if (outcome === 'unended') return 'started, but no end was recorded';
   return outcome;
 }
 
@@ -229,7 +182,9 @@ function failureSections({ timeline }: RunAnalysis): Section[] {
   const paragraphs: string[] = [];
   if (tasks.length > MAX_LISTED) {
     const total = counted(tasks.length, 'task');
-    paragraphs.push(`The first ${MAX_LISTED} of ${total}; the CSV and the JSON list them all.`);
+    paragraphs.push(
+      `These are the first ${MAX_LISTED} of ${total}. The CSV and the JSON list all.`,
+    );
   }
   const headings = ['Task', 'Node', 'Latest attempt', 'Retries'];
   const table = { headings, rows, wordColumns: [0, 1, 2] };
@@ -240,7 +195,7 @@ function warningSections({ warnings = [], warningsFile }: History): Section[] {
   if (warnings.length === 0) return [];
   const paragraphs: string[] = [];
   if (warnings.length > MAX_LISTED) {
-    paragraphs.push(`The first ${MAX_LISTED}; "hpcgen status" lists more.`);
+    paragraphs.push(`These are the first ${MAX_LISTED}. "hpcgen status" lists more.`);
   }
   if (warningsFile) paragraphs.push(`All are in ${warningsFile}.`);
   return [{ title: 'Warnings from the tool', paragraphs, points: warnings.slice(0, MAX_LISTED) }];
@@ -249,7 +204,7 @@ function warningSections({ warnings = [], warningsFile }: History): Section[] {
 function adviceSection({ state }: RunAnalysis, advice: Advice[]): Section {
   const points = advice.map(({ text }) => text);
   if (points.length === 0) {
-    points.push(state === 'done' ? 'Nothing stands out: keep this plan.' : 'Nothing so far.');
+    points.push(state === 'done' ? 'No change is needed. Keep this plan.' : 'Nothing so far.');
   }
   return { title: 'What to change next time', points };
 }
@@ -268,7 +223,10 @@ function figuresOf(run: RunAnalysis): Report['figures'] {
     },
     { label: 'Predicted', value: describeSeconds(run.predictedSeconds.total) },
     { label: 'Imbalance', value: describeShare(run.imbalance) },
-    { label: 'Not searching', value: describeShare(run.notSearchingFraction) },
+    {
+      label: `Outside ${mainStageName(run)} tasks`,
+      value: describeShare(run.notSearchingFraction),
+    },
     { label: 'CPU efficiency', value: describeShare(run.cpuEfficiency) },
     { label: 'Memory efficiency', value: describeShare(run.memoryEfficiency) },
   ];
@@ -285,10 +243,10 @@ export function describeRun(
   const advice = adviseOn(run, plan, directory);
   const sections = warningSections(history);
   if (results) sections.push(...results.sections);
-  sections.push(termSection(run));
+  sections.push(timeSection(run, plan));
   if (hasStarted(run)) sections.push(nodeSection(run));
   sections.push(stageSection(run), ...failureSections(run), adviceSection(run, advice));
-  sections.push({ title: 'How this was measured', points: METHOD, detail: true });
+  sections.push(methodSection(plan));
 
   const { timeline, ...summary } = run;
   return {

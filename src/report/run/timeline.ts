@@ -2,12 +2,16 @@ import { largest } from '../../numbers.js';
 import type { LineChart, Span, Timeline } from '../description.js';
 import { byHost, hasFailed, type RunAnalysis, type StageUse, type TaskRun } from './analyse.js';
 import { intoSlots } from './slots.js';
+import { mainStageName } from './wording.js';
 
 // A page cannot show more than this, and the limits keep its size the same for any number of tasks.
 const MAX_ROWS = 48;
 const MAX_LANES = 192;
 const MAX_SEPARATE_TASKS = 2000;
 const TIME_STEPS = 300;
+
+/** In the order of the model's terms: search, I/O and communication. */
+const ROLES = ['compute', 'prepare', 'merge'];
 
 // The fields of a Span.
 const START = 0;
@@ -19,10 +23,13 @@ interface Row {
   tasks: TaskRun[];
 }
 
+/** How many nodes share a row of the chart. */
+export const nodesPerRow = (nodes: number): number => Math.ceil(nodes / MAX_ROWS);
+
 /** One row for each node, or for each run of neighbouring nodes if there are too many. */
 function rowsOf(tasks: TaskRun[]): Row[] {
   const hosts = byHost(tasks);
-  const size = Math.ceil(hosts.length / MAX_ROWS);
+  const size = nodesPerRow(hosts.length);
   return Array.from({ length: Math.ceil(hosts.length / size) }, (_, row) => {
     const group = hosts.slice(row * size, (row + 1) * size);
     const [firstHost] = group[0]!;
@@ -55,8 +62,7 @@ function searchStageNames(stages: StageUse[]): string[] {
 
 /** The spans of each stage's tasks. Those that failed are under "failed". */
 function spansBySeries(rows: Row[], stages: StageUse[]): Map<string, Span[]> {
-  // Searches come first, and so have the colour that they have in every other chart.
-  const names = [...searchStageNames(stages), ...stages.map(({ name }) => name), 'failed'];
+  const names = [...stages.map(({ name }) => name), 'failed'];
   const spans = new Map(names.map((name): [string, Span[]] => [name, []]));
   for (const [row, { tasks }] of rows.entries()) {
     const slots = intoSlots(tasks);
@@ -74,6 +80,16 @@ function spansBySeries(rows: Row[], stages: StageUse[]): Map<string, Span[]> {
   return spans;
 }
 
+/**
+ * The first stage of each role has the colour of its part in the chart of predicted and actual
+ * time. Other stages take the colours after those.
+ */
+function colourOf(name: string, stages: StageUse[]): number {
+  const firstOfRoles = ROLES.map(wanted => stages.find(({ role }) => role === wanted)?.name);
+  const others = stages.map(stage => stage.name).filter(other => !firstOfRoles.includes(other));
+  return [...firstOfRoles, ...others, 'failed'].indexOf(name);
+}
+
 export function tasksByNode({ timeline, stages, actualSeconds }: RunAnalysis): Timeline {
   const rows = rowsOf(timeline);
   const spans = spansBySeries(rows, stages);
@@ -82,11 +98,12 @@ export function tasksByNode({ timeline, stages, actualSeconds }: RunAnalysis): T
     .filter(([, own]) => own.length > 0)
     .map(([name, own]) => ({
       name,
+      colour: colourOf(name, stages),
       spans: crowded ? joined(own, actualSeconds.total / TIME_STEPS) : own,
     }));
   return {
     kind: 'timeline',
-    title: crowded ? 'Tasks by node, with neighbours joined' : 'Tasks by node',
+    title: crowded ? 'Tasks by node (tasks that are close together share a bar)' : 'Tasks by node',
     rows: rows.map(({ label }) => label),
     series,
   };
@@ -111,10 +128,10 @@ export function searchesRunning({ timeline, stages }: RunAnalysis): LineChart {
   ]);
   return {
     kind: 'lines',
-    title: 'Searches running',
+    title: `Number of ${mainStageName({ stages })} tasks running`,
     x: { name: 'Run time', unit: 'seconds' },
     y: { name: '', unit: 'count' },
     stepped: true,
-    series: [{ name: 'search', points }],
+    series: [{ name: mainStageName({ stages }), points }],
   };
 }

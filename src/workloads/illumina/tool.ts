@@ -1,4 +1,5 @@
 import type { Tool } from '../tool.js';
+import { RUN_OPTIONS } from './size-options.js';
 
 export const demuxTool: Tool = {
   name: 'demux',
@@ -7,6 +8,12 @@ export const demuxTool: Tool = {
   load: async () => (await import('./workload.js')).illuminaWorkload([]),
   loadFiles: async () => (await import('./files.js')).illuminaFiles([]),
   loadUsage: async () => (await import('./usage.js')).DEMUX,
+  capacity: {
+    examples: ['demux'],
+    searchOptions: ['queries'],
+    ownOptions: RUN_OPTIONS,
+    loadSizing: async () => (await import('./capacity.js')).illuminaSizing([]),
+  },
 };
 
 /** The pipeline runs any aligner among `tools` that has options for short reads. */
@@ -19,5 +26,11 @@ export function pipelineTool(tools: () => readonly Tool[]): Tool {
     load: async () => (await import('./workload.js')).illuminaWorkload(aligners()),
     loadFiles: async () => (await import('./files.js')).illuminaFiles(aligners()),
     loadUsage: async () => (await import('./usage.js')).pipelineUsage(aligners()),
+    capacity: {
+      examples: ['pipeline'],
+      searchOptions: ['queries', 'db-letters'],
+      ownOptions: RUN_OPTIONS,
+      loadSizing: async () => (await import('./capacity.js')).illuminaSizing(aligners()),
+    },
   };
 }

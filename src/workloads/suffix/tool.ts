@@ -8,6 +8,11 @@ export const indexTool: Tool = {
   load: async () => (await import('./workloads.js')).index,
   loadFiles: async () => (await import('./index-command.js')).indexFiles,
   loadUsage: async () => (await import('./index-command.js')).USAGE,
+  capacity: {
+    examples: ['index'],
+    searchOptions: ['db-letters'],
+    loadSizing: async () => (await import('./capacity.js')).indexSizing,
+  },
 };
 
 const mapper: AlignerSupport = {
