@@ -1,7 +1,7 @@
 import { COMMENT_MARK, FOREIGN, HEADER_MARK, IGNORED, LINE_FEED, SPACE } from './alphabet.js';
 import { viewOf } from './copy-bytes.js';
 import { LetterRuns } from './letter-runs.js';
-import { LineTally, type Problems } from './problems.js';
+import { LineTally, type Problems } from '../problems.js';
 
 const LF = 10;
 const HASH = 35;

@@ -1,6 +1,6 @@
 import { counted } from '../words.js';
 import type { Chunks } from './chunks.js';
-import type { Problems } from './problems.js';
+import type { Problems } from '../problems.js';
 
 const LF = 10;
 const AT = 64;

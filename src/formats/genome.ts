@@ -3,6 +3,7 @@
 import { openSync, readFileSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
+import { excerpt } from '../printable.js';
 import { grouped } from '../words.js';
 import { ByteWriter } from './byte-writer.js';
 import { recycle } from './file-chunks.js';
@@ -103,7 +104,7 @@ class GenomeParser {
     if (!contig) throw this.#error('not FASTA, whose first line begins with ">"');
     contig.length += bases.length;
     if (contig.length > MAX_CONTIG_LETTERS) {
-      throw this.#error(`"${contig.name}" is longer than SAM allows; cut it in two`);
+      throw this.#error(`"${excerpt(contig.name)}" is longer than SAM allows; cut it in two`);
     }
     this.sink(bases, this.#contigs.length - 1);
   }
@@ -113,7 +114,7 @@ class GenomeParser {
     const name = /^[ \t]*([^ \t]*)/.exec(withPlainSpaces)![1]!;
     if (!name) throw this.#error('this contig has no name', this.#titleLine);
     if (this.#names.has(name)) {
-      const cause = `a second contig is called "${name}"; give each its own name`;
+      const cause = `a second contig is called "${excerpt(name)}"; give each its own name`;
       throw this.#error(cause, this.#titleLine);
     }
     this.#listBytes += name.length + LIST_BYTES_PER_CONTIG;

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { excerpt } from '../printable.js';
 import { counted } from '../words.js';
 import type { ReadCursor } from './reads.js';
 
@@ -92,7 +93,7 @@ export class MateCursor {
     if (areMates(name, read.name, this.looseNames)) return;
     const where = first ? ` in ${first.fileName}` : ', which comes before it';
     throw new InputError(
-      `${read.place} is not the mate of "${name}"${where}; ` +
+      `${read.place} is not the mate of "${excerpt(name)}"${where}; ` +
         'put the mates in the same order, as with "seqkit pair"',
     );
   }
@@ -103,7 +104,7 @@ export class MateCursor {
     const name = second ? first.name : this.#name;
     const cause = second ? describeEnd(second) : 'the file ends there';
     return new InputError(
-      `${first.fileName}: record ${first.count} ("${name}") has no mate, for ${cause}`,
+      `${first.fileName}: record ${first.count} ("${excerpt(name)}") has no mate, for ${cause}`,
     );
   }
 }

@@ -1,5 +1,7 @@
 import { constants } from 'node:buffer';
 import { InputError } from '../errors.js';
+import { kindHint, refuseSam } from '../file-kind.js';
+import { excerpt } from '../printable.js';
 import { grouped } from '../words.js';
 import type { ByteWriter } from './byte-writer.js';
 import type { Chunks } from './chunks.js';
@@ -173,7 +175,7 @@ export class ReadCursor {
 
   /** For messages. */
   get place(): string {
-    const name = this.name.slice(0, MAX_SHOWN_NAME);
+    const name = excerpt(this.name, MAX_SHOWN_NAME);
     return `${this.fileName}:${this.line}: record ${grouped(this.count)} ("${name}")`;
   }
 
@@ -272,7 +274,7 @@ export class ReadCursor {
     }
     const where = `${this.fileName}:${this.#nextLine}`;
     if (this.count === 0) {
-      throw new InputError(`${where}: not FASTQ or FASTA, whose first line begins with "@" or ">"`);
+      throw new InputError(`${where}: not FASTQ or FASTA, whose first line begins with "@" or ">"` + kindHint(this.buffer));
     }
     const marker = String.fromCharCode(this.#marker);
     throw new InputError(
@@ -283,9 +285,10 @@ export class ReadCursor {
 
   /** About the record after the current one. */
   #recordError(what: string): InputError {
+    if (this.count === 0) refuseSam(this.buffer, this.fileName);
     const nameStart = this.end + 1;
     const text = this.buffer.toString('latin1', nameStart, nameStart + MAX_SHOWN_NAME);
-    const name = /^\S*/.exec(text)![0];
+    const name = excerpt(/^\S*/.exec(text)![0], MAX_SHOWN_NAME);
     return new InputError(
       `${this.fileName}:${this.#nextLine}: record ${grouped(this.count + 1)} ("${name}") ${what}`,
     );

@@ -1,9 +1,4 @@
-function encodingOf(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || bytes[1] === 0) return 'utf-16le';
-  if (mark === 'feff' || bytes[0] === 0) return 'utf-16be';
-  return 'utf-8';
-}
+import { encodingOf } from '../small-file.js';
 
 function decode(bytes: Buffer): string {
   const encoding = encodingOf(bytes);

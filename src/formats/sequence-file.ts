@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { InputError } from '../errors.js';
+import { kindHint, refuseSam } from '../file-kind.js';
 import { counted } from '../words.js';
 import { byteClasses, guessMolecule, type Molecule } from './alphabet.js';
 import { peek } from './chunks.js';
@@ -7,7 +8,7 @@ import { FastaScanner, type ScannerOptions } from './fasta-scanner.js';
 import { fastqToFasta } from './fastq-to-fasta.js';
 import { recycle } from './file-chunks.js';
 import type { TextSource } from './plain-text.js';
-import { Problems } from './problems.js';
+import { Problems } from '../problems.js';
 
 const SNIFF_BYTES = 2 ** 16;
 /** Residues, perhaps numbered as GenBank and EMBL print them. */
@@ -41,13 +42,14 @@ export interface SequenceFileFacts {
   notes: string[];
 }
 
-/** Reads FASTA or FASTQ once, passing it on as clean FASTA. One error lists every problem. */
+/** Reads FASTA or FASTQ once, passing it on as clean FASTA. One error lists the problems. */
 export async function readSequences(
   source: TextSource,
   reading: SequenceReading,
 ): Promise<SequenceFileFacts> {
   const problems = new Problems(source.name);
   const [start, text] = await peek(source.chunks, SNIFF_BYTES);
+  refuseSam(start, source.name);
   const fastq = /^\s*@/.test(start.toString('latin1', 0, SNIFF_BYTES));
   const fasta = fastq ? fastqToFasta(text, problems) : text;
   const [head, chunks] = await peek(fasta, SNIFF_BYTES);
@@ -96,7 +98,8 @@ function refuseOtherContent(
   if (!hasHeader && lines.some(line => isContent(line) && !BARE_SEQUENCE.test(line))) {
     const line = lines.findIndex(isContent) + 1;
     throw new InputError(
-      `${name}:${line}: not FASTA or FASTQ, whose first line begins with ">" or "@"`,
+      `${name}:${line}: not FASTA or FASTQ, whose first line begins with ">" or "@"` +
+kindHint(head),
     );
   }
   const found = trustsMolecule ? molecule : guessMolecule(head);

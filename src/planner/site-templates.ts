@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../errors.js';
+import { decodeUnicode, readSmallFile } from '../small-file.js';
 import { installedPath } from '../installation.js';
 import type { Cluster } from '../profile/cluster.js';
 
@@ -18,6 +19,8 @@ const REQUIRED_PLACEHOLDERS = [
   'jobName',
 ];
 
+const MAX_TEMPLATE_BYTES = 2 ** 20;
+
 function shippedTemplateNames(): string[] {
   const names = readdirSync(installedPath('templates'), { recursive: true, encoding: 'utf8' });
   return names.filter(name => name.endsWith('.in'));
@@ -26,16 +29,20 @@ function shippedTemplateNames(): string[] {
 /** Reads a template without any byte order mark or DOS line breaks, and checks its placeholders. */
 function readOwnTemplate(folder: string, name: string): { path: string; text: string } {
   const path = join(folder, name);
-  const stored = readFileSync(path, 'utf8');
-  const text = stored.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const shippedPath = installedPath(`templates/${name}`);
+  const fix = `start from a copy of ${shippedPath}`;
+  const text = readSmallFile(path, {
+    title: 'a job script template',
+    maxBytes: MAX_TEMPLATE_BYTES,
+    fix,
+    decode: decodeUnicode,
+  });
   const shippedText = readFileSync(shippedPath, 'utf8');
   for (const key of REQUIRED_PLACEHOLDERS) {
     const placeholder = `{{${key}}}`;
     if (shippedText.includes(placeholder) && !text.includes(placeholder)) {
       throw new InputError(
-        `${path}: lacks ${placeholder}, without which no run can finish; ` +
-          `start from a copy of ${shippedPath}`,
+        `${path}: lacks ${placeholder}, without which no run can finish; ${fix}`,
       );
     }
   }
@@ -48,7 +55,7 @@ function readOwnTemplate(folder: string, name: string): { path: string; text: st
  */
 export function readSiteTemplates(folder: string): Cluster['templates'] {
   if (!existsSync(folder)) {
-    throw new InputError(`${folder}: the profile's templates folder is missing`);
+    throw new InputError(`${folder}: the profile's templates folder is missing; correct "templates"`);
   }
   const names = shippedTemplateNames();
   const found = names.filter(name => existsSync(join(folder, name)));

@@ -1,5 +1,5 @@
-import { closest } from 'fastest-levenshtein';
 import * as z from 'zod';
+import { nearestWord } from '../nearest.js';
 
 /** The schedulers' own words for our keys, which no spelling distance would find. */
 const SYNONYMS = new Map([
@@ -18,9 +18,6 @@ const SYNONYMS = new Map([
   ['ram', 'memoryPerNode'],
 ]);
 
-/** A shorter text would be part of too many keys. */
-const MIN_PART_LETTERS = 3;
-
 const normalised = (key: string): string => key.toLowerCase().replace(/[^a-z]/g, '');
 
 function keysAt(schema: unknown, path: PropertyKey[]): string[] {
@@ -32,8 +29,8 @@ function keysAt(schema: unknown, path: PropertyKey[]): string[] {
   return keysAt(schema.shape[String(path[0])], path.slice(1));
 }
 
-/** The key that was most likely meant by an unknown one in the section at `path`. */
-export function nearestKey(schema: z.ZodType, path: PropertyKey[], unknown: string): string {
+/** The key that was most likely meant by an unknown one in the section at `path`, if any. */
+export function nearestKey(schema: z.ZodType, path: PropertyKey[], unknown: string): string | undefined {
   const keys = keysAt(schema, path);
   const wanted = normalised(SYNONYMS.get(normalised(unknown)) ?? unknown);
   // A line that lost its indentation names a key of a section.
@@ -42,16 +39,7 @@ export function nearestKey(schema: z.ZodType, path: PropertyKey[], unknown: stri
       .filter(key => normalised(key) === wanted)
       .map(key => `${section}.${key}`),
   );
-  // By distance alone, "cores" would be "nodes".
-  const containing =
-    wanted.length >= MIN_PART_LETTERS
-      ? keys.find(key => normalised(key).includes(wanted))
-      : undefined;
   const spellings = keys.map(normalised);
-  return (
-    keys[spellings.indexOf(wanted)] ??
-    nested[0] ??
-    containing ??
-    keys[spellings.indexOf(closest(wanted, spellings))]!
-  );
+  const nearest = nearestWord(wanted, spellings);
+  return keys[spellings.indexOf(wanted)] ?? nested[0] ?? keys[spellings.indexOf(nearest ?? '')];
 }

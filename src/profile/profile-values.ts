@@ -1,7 +1,14 @@
 // The kinds of value that a cluster profile holds.
 import { split } from 'shlex';
 import * as z from 'zod';
+import { excerpt } from '../printable.js';
 import { parseBandwidth, parseBytes, parseSeconds } from './units.js';
+
+function describeValue(text: string): string {
+  const escaped = JSON.stringify(text).slice(1, -1);
+  const remark = text.includes('\t') ? ', which contains a tab' : '';
+  return `"${excerpt(escaped)}"${remark}`;
+}
 
 /** A profile is read with every value as text, so that `account: 0042` keeps its zeros. */
 export function parsed<T>(
@@ -13,7 +20,7 @@ export function parsed<T>(
     if (value !== undefined) return value;
     context.addIssue({
       code: 'custom',
-      message: `expected ${expected}, got ${JSON.stringify(text)}`,
+      message: `expected ${expected}, got ${describeValue(text)}`,
     });
     return z.NEVER;
   });

@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises';
 import {
   type Document,
   isMap,
@@ -11,35 +10,25 @@ import {
   type YAMLError,
 } from 'yaml';
 import type { z } from 'zod';
-import { causeOf, InputError } from '../errors.js';
+import { InputError } from '../errors.js';
+import { excerpt } from '../printable.js';
+import { Problems } from '../problems.js';
 import { nearestKey } from './nearest-key.js';
+import { readProfileFile } from './profile-file.js';
 import { type Profile, profileSchema, type SchedulerName } from './profile-schema.js';
 import { oneOf } from './profile-values.js';
+import { describeTabs } from './tabs.js';
 
 const BLANK_VALUES: unknown[] = [null, '', '~', 'null'];
+const MAX_SYNTAX_CHARACTERS = 160;
 const UNKNOWN_ALIAS =
   '"*" refers to an earlier "&" anchor, and there is none of this name; put the value in quotes';
-
-/** UTF-16 shows by its byte order mark, or else by the zero byte of a first ASCII letter. */
-function encodingOf(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || bytes[1] === 0) return 'utf-16le';
-  if (mark === 'feff' || bytes[0] === 0) return 'utf-16be';
-  return 'utf-8';
-}
-
-export async function readProfileText(path: string): Promise<string> {
-  const bytes = await readFile(path).catch((error: unknown) => {
-    throw new InputError(`${path}: cannot read the cluster profile: ${causeOf(error)}`);
-  });
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
-}
 
 export async function readProfile(
   path: string,
   schedulers?: readonly SchedulerName[],
 ): Promise<Profile> {
-  return parseProfile(await readProfileText(path), path, schedulers);
+  return parseProfile(readProfileFile(path), path, schedulers);
 }
 
 interface Problem {
@@ -48,7 +37,7 @@ interface Problem {
 }
 
 /**
- * Reads a cluster profile, or throws one error that lists every problem with its line. `schedulers`
+ * Reads a cluster profile, or throws one error that lists the problems with their lines. `schedulers`
  * holds the names that it may give, from the registry. Without them, any name passes.
  */
 export function parseProfile(
@@ -57,16 +46,20 @@ export function parseProfile(
   schedulers?: readonly SchedulerName[],
 ): Profile {
   const lineCounter = new LineCounter();
-  const document = parseDocument(withPlainSpaces(text), {
+  const plainText = withPlainSpaces(text);
+  const document = parseDocument(plainText, {
     lineCounter,
     schema: 'failsafe',
     prettyErrors: false,
     logLevel: 'error',
   });
+  const hasValidSyntax = document.errors.every(({ code }) => code === 'DUPLICATE_KEY');
+  const tabMessage = !hasValidSyntax && describeTabs(plainText, document, fileName);
+  if (tabMessage) throw new InputError(tabMessage);
   const problems = [...document.errors.map(describeSyntax), ...findWrongValues(document)];
   // Broken syntax leaves keys in the wrong places, and complaints about those would mislead.
   const readable =
-    document.errors.every(({ code }) => code === 'DUPLICATE_KEY') &&
+    hasValidSyntax &&
     !problems.some(({ message }) => message === UNKNOWN_ALIAS);
   if (readable) {
     const schema = schedulers
@@ -78,10 +71,19 @@ export function parseProfile(
       problems.push({ offset: offsetOf(document, path), message });
     }
   }
-  const lines = problems
-    .sort((a, b) => a.offset - b.offset)
-    .map(({ offset, message }) => `${fileName}:${lineCounter.linePos(offset).line}: ${message}`);
-  throw new InputError([...new Set(lines)].join('\n'));
+  throw errorListing(problems, lineCounter, fileName);
+}
+
+function errorListing(problems: Problem[], lineCounter: LineCounter, fileName: string): InputError {
+  const listing = new Problems(fileName);
+  const seen = new Set<string>();
+  for (const { offset, message } of problems.toSorted((a, b) => a.offset - b.offset)) {
+    const { line } = lineCounter.linePos(offset);
+    const key = `${line} ${message}`;
+    if (!seen.has(key)) listing.add(line, message);
+    seen.add(key);
+  }
+  return listing.toError();
 }
 
 /**
@@ -102,7 +104,7 @@ function describeSyntax({ code, pos, message }: YAMLError): Problem {
   if (code === 'MULTIPLE_DOCS') {
     return { offset: pos[0], message: 'a second YAML document begins here; a profile holds one' };
   }
-  return { offset: pos[0], message: `not valid YAML: ${message}` };
+  return { offset: pos[0], message: `not valid YAML: ${excerpt(message, MAX_SYNTAX_CHARACTERS)}` };
 }
 
 /** Values that are valid YAML, but cannot be what was meant. */
@@ -140,13 +142,14 @@ function withoutBlanks(value: unknown): unknown {
 
 function describeIssue(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string }[] {
   if (issue.code !== 'unrecognized_keys') {
-    const place = issue.path.join('.') || 'the profile';
+    const place = excerpt(issue.path.join('.')) || 'the profile';
     return [{ path: issue.path, message: `${place}: ${issue.message}` }];
   }
   return issue.keys.map(key => {
     const path = [...issue.path, key];
     const nearest = nearestKey(profileSchema, issue.path, key);
-    return { path, message: `unknown key "${path.join('.')}"; did you mean "${nearest}"?` };
+    const fix = nearest ? `did you mean "${nearest}"?` : 'docs/cluster-profile.md lists the keys';
+    return { path, message: `unknown key "${excerpt(path.join('.'))}"; ${fix}` };
   });
 }
 

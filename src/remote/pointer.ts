@@ -1,8 +1,9 @@
 // All that a run on a cluster keeps on this machine, apart from its result. It holds no secret.
-import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { causeOf, InputError } from '../errors.js';
+import { readStoredJson } from '../run-folder/stored-json.js';
 import type { RunStatus } from '../launch/watch/status.js';
 import { refuseNewerFormat } from '../run-folder/format-version.js';
 import { planSchema } from '../run-folder/plan-schema.js';
@@ -44,7 +45,7 @@ export function readPointer(folder: string): Pointer | undefined {
     new InputError(`${file}: damaged: ${cause}; plan the run again in another --dir`);
   let stored: unknown;
   try {
-    stored = JSON.parse(readFileSync(file, 'utf8').trim());
+    stored = readStoredJson(file);
   } catch (error) {
     throw damaged(causeOf(error));
   }

@@ -8,7 +8,7 @@ export function refuseNewerFormat(file: string, stored: unknown, supportedVersio
   if (version > supportedVersion) {
     throw new InputError(
       `${file}: format ${version} comes from a newer hpcgen; ` +
-        `this one reads up to format ${supportedVersion}`,
+        `this one reads up to format ${supportedVersion}. Use the newer hpcgen`,
     );
   }
 }

@@ -1,8 +1,10 @@
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../errors.js';
+import { excerpt } from '../printable.js';
 import { refuseNewerFormat } from './format-version.js';
 import { type Plan, PLAN_FORMAT_VERSION, planSchema, type Stage } from './plan-schema.js';
+import { readStoredJson } from './stored-json.js';
 
 /**
  * Tasks that share a folder. With up to four files a task, no folder passes 1,000 entries.
@@ -16,15 +18,24 @@ export function shardOf(task: number): number {
 
 export type RecordKind = 'done' | 'failed' | 'running';
 
+function whyNoPlan(directory: string): string {
+  if (!existsSync(directory)) return 'it does not exist';
+  return statSync(directory).isDirectory() ? 'it has no plan.json' : 'it is a file';
+}
+
 function readStoredPlan(directory: string, file: string): unknown {
   try {
-    return JSON.parse(readFileSync(file, 'utf8'));
+    return readStoredJson(file);
   } catch (error) {
-    if (errorCode(error) !== 'ENOENT') {
+    if (error instanceof SyntaxError) {
+      throw new InputError(`${file}: damaged: ${error.message}; plan the run again`);
+    }
+    if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') {
       throw new InputError(`${file}: cannot read the plan: ${causeOf(error)}`);
     }
     throw new InputError(
-      `${directory}: not a run folder, for it has no plan.json; make one with "hpcgen plan --dir"`,
+      `${directory}: not a run folder: ${whyNoPlan(directory)}; ` +
+        'name the folder that "hpcgen plan" or "hpcgen run" made',
     );
   }
 }
@@ -53,7 +64,7 @@ export class RunFolder {
     const result = planSchema.safeParse(stored);
     if (!result.success) {
       const [issue] = result.error.issues;
-      const key = issue?.path.join('.');
+      const key = excerpt(issue!.path.join('.'));
       throw new InputError(`${file}: damaged at "${key}": ${issue?.message}; plan the run again`);
     }
     const run = new RunFolder(realpathSync(directory), result.data);

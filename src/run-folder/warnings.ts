@@ -1,5 +1,6 @@
 // The tools' warnings, as a finished run keeps them: one to a line, in the last task's outputs.
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { existsSync } from 'node:fs';
+import { readStart } from '../small-file.js';
 import type { RunFolder } from './run-folder.js';
 
 /** The name of a task's output that holds them. templates/task.sh agrees. */
@@ -15,23 +16,13 @@ export interface RunWarnings {
   warningsFile?: string;
 }
 
-function readStart(path: string): Buffer {
-  const descriptor = openSync(path, 'r');
-  try {
-    const buffer = Buffer.allocUnsafe(MAX_LISTED_BYTES);
-    return buffer.subarray(0, readSync(descriptor, buffer));
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 /** A warning may quote a title, whose control characters must not reach a terminal. */
 const printable = (line: string): string => line.replace(/\p{Cc}/gu, ' ').trim();
 
 export function readWarnings(run: RunFolder): RunWarnings {
   const path = run.output(run.lastStage, 0, WARNINGS);
   if (!existsSync(path)) return { warnings: [] };
-  const start = readStart(path);
+  const start = readStart(path, MAX_LISTED_BYTES);
   const lines = start.toString('utf8').split('\n').map(printable).filter(Boolean);
   const distinct = [...new Set(lines)];
   const warnings = distinct.slice(0, MAX_LISTED);

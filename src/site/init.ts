@@ -6,7 +6,7 @@ import type { SchedulerName } from '../profile/profile-schema.js';
 import { counted, describeBytes } from '../words.js';
 import { fileSystemOf } from './file-system.js';
 import { describeNodes, shapeOf } from './node-shape.js';
-import { printable } from './printable.js';
+import { printable } from '../printable.js';
 import { clusterProfileText, localProfileText, type SiteFacts } from './profile-text.js';
 import type { Queue, Site } from '../launch/site.js';
 import { surveySite } from './survey.js';

@@ -4,7 +4,7 @@ import { commandLine } from '../shell.js';
 import { clockTime } from '../profile/units.js';
 import type { FileSystem } from './file-system.js';
 import { describeNodes, shapeOf } from './node-shape.js';
-import { printable } from './printable.js';
+import { printable } from '../printable.js';
 import type { Limit, Queue, Site } from '../launch/site.js';
 
 const COMMENT_COLUMN = 28;

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type Directive, parse } from 'ssh-config';
-import { causeOf, InputError } from '../../errors.js';
+import { InputError } from '../../errors.js';
+import { decodeUnicode, type ExpectedFile, readSmallFile } from '../../small-file.js';
 import { matchesPattern } from './patterns.js';
 import { withHome } from './tokens.js';
 
@@ -43,11 +44,16 @@ export interface ConfigLine {
   place: string;
 }
 
-/** Reads UTF-8, or the UTF-16 with a byte order mark that some Windows editors write. */
+const SSH_CONFIG: ExpectedFile = {
+  title: 'an ssh config',
+  maxBytes: 2 ** 24,
+  fix: 'correct ssh.config in the profile, or the Include line that names this file',
+  decode: decodeUnicode,
+};
+
+/** Reads UTF-8, or the UTF-16 that some Windows editors write. */
 export function readText(path: string): string {
-  const bytes = readFileSync(path);
-  const isUtf16 = bytes.toString('hex', 0, 2) === 'fffe';
-  return new TextDecoder(isUtf16 ? 'utf-16le' : 'utf-8').decode(bytes);
+  return decodeUnicode(readFileSync(path));
 }
 
 function wordsOf(keyword: string, rest: string, place: string): string[] {
@@ -65,12 +71,7 @@ function wordsOf(keyword: string, rest: string, place: string): string[] {
 }
 
 export function readConfigLines(path: string): ConfigLine[] {
-  let text;
-  try {
-    text = readText(path);
-  } catch (error) {
-    throw new InputError(`${path}: cannot read this ssh config: ${causeOf(error)}`);
-  }
+  const text = readSmallFile(path, SSH_CONFIG);
   const lines: ConfigLine[] = [];
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     const [, name = '', rest = ''] = /^(\w+)\s*=?\s*(.*)$/.exec(line.trim()) ?? [];

@@ -1,14 +1,15 @@
 // The keys that may prove who the user is. An unlocked key stays in this process's memory, for
 // reconnecting, and goes nowhere else.
-import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import type { BaseAgent, ParsedKey, SigningRequestOptions } from 'ssh2';
 import { causeOf } from '../../errors.js';
+import { readStart } from '../../small-file.js';
 import { isFile } from './config-file.js';
 import { ssh2 } from './library.js';
 import type { Hop } from './route.js';
 import type { Ask } from './terminal.js';
 
+const MAX_KEY_BYTES = 2 ** 20;
 const MAX_PASSPHRASE_TRIES = 3;
 
 export interface Identity {
@@ -24,7 +25,7 @@ interface AgentIdentity extends Identity {
 
 function parseKeyFile(path: string, passphrase?: string): ParsedKey | Error {
   try {
-    return ssh2().utils.parseKey(readFileSync(path), passphrase);
+    return ssh2().utils.parseKey(readStart(path, MAX_KEY_BYTES), passphrase);
   } catch (error) {
     return new Error(causeOf(error));
   }

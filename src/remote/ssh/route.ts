@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { excerpt } from '../../printable.js';
 import {
   type Destination,
   isPort,
@@ -79,7 +80,7 @@ function hopOf(options: HostOptions, settings: SshSettings): Hop {
   const { names } = options;
   if (!isPort(names.port)) {
     const place = options.line('port')?.place;
-    throw new InputError(`${place}: expected a port from 1 to 65535, got "${names.port}"`);
+    throw new InputError(`${place}: expected a port from 1 to 65535, got "${excerpt(names.port)}"`);
   }
   return {
     ...names,

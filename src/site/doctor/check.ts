@@ -1,4 +1,4 @@
-import { printable } from '../printable.js';
+import { printable } from '../../printable.js';
 
 const MAX_LINES = 8;
 const MAX_CHARACTERS = 800;

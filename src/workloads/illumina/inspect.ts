@@ -2,11 +2,13 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
+import { readSmallFile } from '../../small-file.js';
 import { filterPath } from './bcl/clusters.js';
 import type { Conversion, Tile } from './bcl/conversion.js';
 import { byLaneAndTile, describeTiles, tilesOnDisk } from './bcl/find-tiles.js';
 import { planLane } from './bcl/plan-lane.js';
-import { parseRunInfo, readSmallFile, type RunInfo } from './bcl/run-info.js';
+import { parseRunInfo, type RunInfo } from './bcl/run-info.js';
+import { RUN_INFO_FILE, SAMPLE_SHEET_FILE } from './bcl/text-files.js';
 import { parseSampleSheet, rowsInLane, type SampleSheet } from './bcl/sample-sheet.js';
 import { safeName } from './bcl/samples.js';
 import { SheetSettings } from './bcl/sheet-settings.js';
@@ -151,7 +153,7 @@ function readRunFiles(command: IlluminaCommand, workingDirectory: string): RunFi
   const runFolder = resolve(workingDirectory, command.runFolder);
   const infoName = join(command.runFolder, 'RunInfo.xml');
   const infoPath = resolve(workingDirectory, infoName);
-  const info = parseRunInfo(readSmallFile(infoPath, infoName), infoName);
+  const info = parseRunInfo(readSmallFile(infoPath, RUN_INFO_FILE, infoName), infoName);
 
   const sheetName = command.sampleSheet ?? join(command.runFolder, 'SampleSheet.csv');
   const sheetPath = resolve(workingDirectory, sheetName);
@@ -159,7 +161,7 @@ function readRunFiles(command: IlluminaCommand, workingDirectory: string): RunFi
   if (!needsSheet && !existsSync(sheetPath)) {
     return { runFolder, info, sheetName, paths: [infoPath] };
   }
-  const sheet = parseSampleSheet(readSmallFile(sheetPath, sheetName), sheetName);
+  const sheet = parseSampleSheet(readSmallFile(sheetPath, SAMPLE_SHEET_FILE, sheetName), sheetName);
   return { runFolder, info, sheet, sheetName, paths: [infoPath, sheetPath] };
 }
 

@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import { excerpt } from '../../../printable.js';
 import type { RunRead } from './run-info.js';
 
 /** The letter of every cycle of a read that has no mask. */
@@ -26,12 +27,12 @@ export function expandMask(mask: string, reads: RunRead[], place: string): strin
     .split(/[,;]/);
   function refuse(why: string): never {
     const structure = reads.map(read => `${defaultLetter(read)}${read.cycles}`).join(',');
-    throw new InputError(`${place}: "${mask}" ${why}; the run has ${structure}`);
+    throw new InputError(`${place}: "${excerpt(mask)}" ${why}; the run has ${structure}`);
   }
   if (parts.length !== reads.length) refuse(`has ${parts.length} reads`);
   return parts.map((part, at) => {
     if (!/^([YINU](\d{1,4}|\*)?)+$/.test(part) || part.split('*').length > 2) {
-      refuse(`has "${part}", where Y, I, U or N and a count were expected`);
+      refuse(`has "${excerpt(part)}", where Y, I, U or N and a count were expected`);
     }
     const { cycles } = reads[at]!;
     const letters = expandCounts(part, cycles);

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import * as z from 'zod';
-import { causeOf, InputError } from '../../../errors.js';
-import { decodeTextFile } from '../../../formats/saved-text.js';
+import { InputError } from '../../../errors.js';
+import { excerpt } from '../../../printable.js';
+import { RUN_INFO_FILE } from './text-files.js';
 import { upTo } from '../../../numbers.js';
 import type { Tile } from './conversion.js';
 
@@ -60,11 +60,14 @@ export interface RunInfo {
   listsTiles: boolean;
 }
 
+const MAX_CAUSE_CHARACTERS = 120;
+
 function parseRunElement(text: string, name: string): RunElement {
+  const { fix } = RUN_INFO_FILE;
   const validity = XMLValidator.validate(text.trim());
   if (validity !== true) {
-    const cause = validity.err.msg.replace(/\s+/g, ' ');
-    throw new InputError(`${name}:${validity.err.line}: not whole XML: ${cause}`);
+    const cause = excerpt(validity.err.msg.replace(/\s+/g, ' '), MAX_CAUSE_CHARACTERS);
+    throw new InputError(`${name}:${validity.err.line}: incomplete or invalid XML (${cause}); ${fix}`);
   }
   const parser = new XMLParser({
     ignoreAttributes: false,
@@ -76,7 +79,6 @@ function parseRunElement(text: string, name: string): RunElement {
   const { data, error } = schema.safeParse(parser.parse(text));
   if (data) return data.RunInfo.Run;
   const element = error.issues[0]!.path.join('/');
-  const fix = 'use the file that the instrument wrote';
   throw new InputError(`${name}: ${element} is missing or wrong; ${fix}`);
 }
 
@@ -136,12 +138,4 @@ export function parseRunInfo(text: string, name: string): RunInfo {
     tiles: listsTiles ? listed : impliedTiles(layout, lanes),
     listsTiles,
   };
-}
-
-export function readSmallFile(path: string, name: string): string {
-  try {
-    return decodeTextFile(readFileSync(path));
-  } catch (error) {
-    throw new InputError(`${name}: cannot read it: ${causeOf(error)}`);
-  }
 }

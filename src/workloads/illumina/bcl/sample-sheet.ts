@@ -1,5 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../../errors.js';
+import { excerpt } from '../../../printable.js';
 import { upTo } from '../../../numbers.js';
 
 export interface SheetRow {
@@ -41,6 +42,8 @@ const OVERRIDES = [
   'barcodemismatchesindex2',
 ];
 
+const MAX_CAUSE_CHARACTERS = 120;
+
 interface Line {
   line: number;
   cells: string[];
@@ -57,9 +60,6 @@ function delimiterOf(text: string): string {
 }
 
 function linesOf(text: string, name: string): Line[] {
-  if (text.startsWith('PK\x03\x04')) {
-    throw new InputError(`${name}: an Excel workbook; save it as CSV`);
-  }
   // Some people escape a quote with a backslash.
   const source = text.replace(/\\"(?![,;\t]|$)/gm, '""');
   try {
@@ -77,7 +77,8 @@ function linesOf(text: string, name: string): Line[] {
       .filter(({ cells }) => cells.some(Boolean));
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new InputError(`${name}:${String(error.lines)}: not CSV: ${error.message}`);
+    const cause = excerpt(error.message, MAX_CAUSE_CHARACTERS);
+    throw new InputError(`${name}:${String(error.lines)}: not valid CSV: ${cause}`);
   }
 }
 
@@ -89,7 +90,7 @@ function lanesOf(text: string, place: string): number[] {
     const first = Number(range?.[1]);
     const last = Number(range?.[2] ?? first);
     if (!range || first < 1 || last < first) {
-      throw new InputError(`${place}: expected a lane's number, got "${text}"`);
+      throw new InputError(`${place}: expected a lane's number, got "${excerpt(text)}"`);
     }
     return upTo(last - first + 1).map(at => first + at);
   });
@@ -134,7 +135,8 @@ function rowsOf([heading, ...lines]: Line[], name: string): SheetRow[] {
   if (!heading) return [];
   const keys = heading.cells.map(keyOf);
   if (!keys.includes('sampleid')) {
-    throw new InputError(`${name}:${heading.line}: the samples' heading has no Sample_ID column`);
+    throw new InputError(`${name}:${heading.line}: the samples' heading has no Sample_ID column; ` +
+`it begins "${excerpt(heading.cells.join(','))}"`);
   }
   return lines.map(line => rowOf(line, keys, name));
 }
@@ -151,7 +153,7 @@ function sectionsOf(text: string, name: string): Map<string, Line[]> {
     }
     const key = keyOf(title);
     if (sections.has(key) && /^(bclconvert)?data$/.test(key)) {
-      throw new InputError(`${name}:${line.line}: a second [${title}] section; keep one`);
+      throw new InputError(`${name}:${line.line}: a second [${excerpt(title)}] section; keep one`);
     }
     section = sections.get(key) ?? [];
     sections.set(key, section);

@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import { excerpt } from '../../../printable.js';
 import type { Lane, Sample } from './conversion.js';
 import { distanceOf } from './index-matcher.js';
 import type { SampleSheet, SheetRow } from './sample-sheet.js';
@@ -48,19 +49,20 @@ export function refuseBadIndexes({ name }: SampleSheet, rows: SheetRow[], lane: 
     const invalid = indexes.find(index => /[^ACGTN]/.test(index));
     if (invalid?.startsWith('SI-')) {
       throw new InputError(
-        `${name}:${line}: ${invalid} names a 10x Genomics index set; ` +
+        `${name}:${line}: ${excerpt(invalid)} names a 10x Genomics index set; ` +
           `give the sample a row for each of the set's sequences, which 10x publishes`,
       );
     }
     if (invalid) {
       throw new InputError(
-        `${name}:${line}: the index "${invalid}" of ${id} is not a sequence of bases`,
+        `${name}:${line}: the index "${excerpt(invalid)}" of ${excerpt(id)} is not a sequence of bases`,
       );
     }
     const other = rows.find(row => row.id !== id);
     if (other && indexes.every(index => !index)) {
       throw new InputError(
-        `${name}:${line}: ${id} has no index, but shares lane ${lane} with ${other.id}`,
+        `${name}:${line}: ${excerpt(id)} has no index, but shares lane ${lane} with ` +
+`${excerpt(other.id)}; give each sample of the lane an index`,
       );
     }
   }
@@ -68,7 +70,7 @@ export function refuseBadIndexes({ name }: SampleSheet, rows: SheetRow[], lane: 
 
 function describeRow({ id, indexes, line }: SheetRow): string {
   const barcode = indexes.filter(Boolean).join('+');
-  return `${id} (${barcode}, line ${line})`;
+  return `${excerpt(id)} (${barcode}, line ${line})`;
 }
 
 function fixForCollision(distances: number[]): string {

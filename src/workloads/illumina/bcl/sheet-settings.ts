@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import { excerpt } from '../../../printable.js';
 import type { SampleSheet, SheetRow } from './sample-sheet.js';
 
 /**
@@ -36,7 +37,7 @@ export class SheetSettings {
   matching(key: string, pattern: RegExp, expected: string): string | undefined {
     const found = this.find(key);
     if (found && !pattern.test(found.value)) {
-      throw new InputError(`${found.place}: expected ${expected}, got "${found.value}"`);
+      throw new InputError(`${found.place}: expected ${expected}, got "${excerpt(found.value)}"`);
     }
     return found?.value;
   }

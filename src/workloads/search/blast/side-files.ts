@@ -1,6 +1,7 @@
 // The files that a search reads beside its queries and its database's sequences. BLAST finds most
 // of them along its search path, and goes on without some if they are missing. So the plan finds
 // them, and every task checks that it sees the same ones.
+import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../../errors.js';
 import { joinDatabaseList } from '../../../formats/blast-alias.js';
@@ -105,6 +106,14 @@ function resolveFilteringDb(
   return { option: { ...option, value }, paths };
 }
 
+/** BLAST's own message for a missing list of IDs names neither the option nor the file. */
+function refuseMissingList({ name, value = '' }: Option, folders: string[]): void {
+  const [found] = folders.map(folder => resolve(folder, value)).filter(path => existsSync(path));
+  if (found && !statSync(found).isDirectory()) return;
+  const cause = found ? 'it is a folder, not a file' : `no such file in ${folders.join(', ')}`;
+  throw new InputError(`-${name} ${value}: ${cause}; name a file with one ID on each line`);
+}
+
 /** Finds the files that an option names, and renames them if BLAST would not find them. */
 function resolveOption(
   option: Option,
@@ -116,6 +125,7 @@ function resolveOption(
   if (name === 'filtering_db') return resolveFilteringDb(option, folders, links);
   if (!rule.file) return { option, paths: [] };
   const path = findFile(option.value ?? '', rule.onSearchPath ? folders : [workingDirectory]);
+  if (path === undefined && rule.onSearchPath) refuseMissingList(option, folders);
   if (path === undefined) return { option, paths: [] };
   if (!rule.onSearchPath || !BREAKS_SEARCH_PATH.test(path)) return { option, paths: [path] };
   const value = join(links.folder(dirname(path)), basename(path));

@@ -1,10 +1,10 @@
-import { InputError } from '../errors.js';
-import { counted, grouped } from '../words.js';
+import { InputError } from './errors.js';
+import { counted, grouped } from './words.js';
 
-const MAX_LISTED = 200;
+const MAX_LISTED = 10;
 const MAX_TALLIED_LINES = 5;
 
-/** Collects what is wrong with a file, so that the user hears all of it at once. */
+/** Collects what is wrong with a file, to list the first few problems and count the rest. */
 export class Problems {
   readonly #listed: { line: number; message: string }[] = [];
   #count = 0;
@@ -17,7 +17,10 @@ export class Problems {
   }
 
   throwIfAny(): void {
-    if (this.#count === 0) return;
+    if (this.#count > 0) throw this.toError();
+  }
+
+  toError(): InputError {
     const lines = this.#listed
       .sort((a, b) => a.line - b.line)
       .map(({ line, message }) => `${this.fileName}:${line}: ${message}`);
@@ -25,7 +28,7 @@ export class Problems {
       const more = counted(this.#count - MAX_LISTED, 'more problem');
       lines.push(`${this.fileName}: and ${more}`);
     }
-    throw new InputError(lines.join('\n'));
+    return new InputError(lines.join('\n'));
   }
 }
 
@@ -40,6 +43,10 @@ export class LineTally {
     this.#last = line;
     if (this.count < MAX_TALLIED_LINES) this.#first.push(line);
     this.count++;
+  }
+
+  get firstLine(): number | undefined {
+    return this.#first[0];
   }
 
   /** "line 4", or "lines 4, 9, 12, 30, 41 and 1,200 more". */
