@@ -2,7 +2,7 @@
 import { InputError } from './errors.js';
 
 /** Enough for a few lines of any of the kinds. */
-const HEAD_BYTES = 4096;
+export const HEAD_BYTES = 4096;
 
 /** A file's first bytes, read as Latin-1. */
 const SIGNATURES: [signature: string, kind: string][] = [
@@ -55,6 +55,7 @@ export function kindHint(bytes: Buffer): string {
 export function refuseSam(head: Buffer, name: string): void {
   if (kindOfFile(head) !== SAM) return;
   throw new InputError(
-    `${name}: expected FASTA or FASTQ, but this looks like ${SAM}; convert it with "samtools fastq"`,
+    `${name}: expected FASTA or FASTQ, but this looks like ${SAM}; ` +
+      `convert it with "samtools fastq"`,
   );
 }

@@ -157,7 +157,7 @@ with_usage() {
 require_version() {
   local expected=$1 found
   shift
-  found=$("$@" 2>&1) || fail "cannot run $1 on $host; load it in the profile's setup lines. It said: $found"
+  found=$("$@" 2>&1) || fail "cannot run $1 on $host; load it in the profile's setup lines. Its message: $found"
   [[ $found$'\n' == *"$expected"$'\n'* ]] || fail "this run was planned with \"$expected\", but $host has \"${found%%$'\n'*}\""
 }
 

@@ -37,7 +37,8 @@ export function calibrateFromRun(run: RunFolder, model?: Profile['model']): Meas
   const observations = observeSearches(run);
   if (observations.length === 0) {
     throw new InputError(
-      `${run.path}: no search of this run has finished, so there is nothing to learn from it`,
+      `${run.path}: no search of this run has finished, so there are no times to use; ` +
+        'try again when the run is done',
     );
   }
   const overheads = {

@@ -4,6 +4,7 @@ import { causeOf, InputError } from '../errors.js';
 import { readProfileFile } from '../profile/profile-file.js';
 import { parseProfile } from '../profile/read-profile.js';
 import { writeAtomically } from '../run-folder/atomic-write.js';
+import { alignComments } from './align-comments.js';
 import type { Measurements } from './measurements.js';
 
 const SIGNIFICANT_DIGITS = 4;
@@ -51,7 +52,8 @@ export function withMeasurements(text: string, measurements: Measurements): stri
     }
     document.setIn(path, value);
   }
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+  const written = document.toString({ lineWidth: 0, flowCollectionPadding: false });
+  return alignComments(written, text);
 }
 
 export async function saveMeasurements(

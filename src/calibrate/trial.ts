@@ -1,6 +1,7 @@
 import { RunError } from '../errors.js';
 import type { Control } from '../launch/scheduler.js';
 import { settledPending } from '../launch/retry/next-round.js';
+import { quoteLog } from '../launch/retry/quote-log.js';
 import { Submission } from '../launch/submit/submission.js';
 import { submitOnly } from '../launch/submit/submit.js';
 import type { RunStatus } from '../launch/watch/status.js';
@@ -9,7 +10,6 @@ import { onReferenceType } from '../planner/run-cluster.js';
 import { type Cluster, clusterOfType } from '../profile/cluster.js';
 import { isTaskComplete, type PendingStage } from '../run-folder/records.js';
 import type { RunFolder } from '../run-folder/run-folder.js';
-import { indented } from '../words.js';
 import { timedTasks } from './observe.js';
 
 /** Tasks run side by side, as they will in a real run, where they compete for memory and caches. */
@@ -49,14 +49,24 @@ export function trialCluster(planned: Cluster, maxCores = Infinity): Cluster {
   };
 }
 
-function describeFailure({ failures, error }: RunStatus): string {
-  const [failure] = failures;
-  if (failure) {
-    const log = indented(failure.lastLines.join('\n'));
-    return `a calibration task ${failure.cause}:\n${log}`;
+/** A task of a calibration has failed. Its log goes when the calibration's folder does. */
+export class TrialError extends RunError {
+  constructor(
+    message: string,
+    readonly log: string,
+  ) {
+    super(message);
   }
-  const cause = error ?? 'it was cancelled';
-  return `a calibration task did not finish: ${cause}`;
+}
+
+function errorOf({ failures, error }: RunStatus): RunError {
+  const [failure] = failures;
+  if (!failure) {
+    const cause = error ?? 'it was cancelled';
+    return new RunError(`a calibration task did not finish: ${cause}`);
+  }
+  const { cause, lastLines, log } = failure;
+  return new TrialError(`a calibration task ${cause}:\n${quoteLog(lastLines)}`, log);
 }
 
 /** Runs some of a plan's tasks through its scheduler. Returns the seconds until the first began. */
@@ -75,7 +85,7 @@ export async function runTrial(
     tasks.every(task => isTaskComplete(run, stage, task));
   // A record from another node may show late.
   if (!pending.every(isDone)) await settledPending(run, Submission.latest(run));
-  if (!pending.every(isDone)) throw new RunError(describeFailure(status));
+  if (!pending.every(isDone)) throw errorOf(status);
 
   const starts = timedTasks(run, pending[0]!.stage).map(({ startSeconds }) => startSeconds);
   return Math.max(0, Math.min(...starts) - submittedSeconds);

@@ -9,7 +9,7 @@ import { tableLines } from '../table.js';
 
 const TWO_PASSES =
   'The database is searched in two passes: each segment lists its best subjects, ' +
-  'and the merge tasks run your command on those.';
+  'and the merge tasks run your command on those (the second pass).';
 const HEADINGS = ['  strategy', 'queries x database', 'search', 'I/O', 'communication', 'total'];
 
 /** A path as the user would type it. */
@@ -23,9 +23,15 @@ function describeRange({ basis }: Plan): string {
   const range = basis.rangeSeconds.map(describeSeconds).join(' to ');
   const caveat = basis.calibrated
     ? ''
-    : ': this prediction is uncalibrated, and "hpcgen calibrate" narrows it';
-  const margin = `Tasks ask for ${basis.walltimeMargin} times their predicted time.`;
-  return `Expect ${range}, queue waits aside${caveat}. ${margin}`;
+    : '. This prediction is uncalibrated; "hpcgen calibrate" makes it more accurate';
+  const margin = `Tasks request ${basis.walltimeMargin} times their predicted time.`;
+  return `Expect ${range}, not counting queue waits${caveat}. ${margin}`;
+}
+
+function describeCommunication({ candidates }: Plan): string {
+  const splitsDatabase = candidates.some(({ dbSegments }) => dbSegments > 1);
+  const secondPass = splitsDatabase ? ', including any second pass over a split database' : '';
+  return `"communication" is the time to merge and join the results${secondPass}.`;
 }
 
 function rowOf(candidate: Candidate, plan: Plan): string[] {
@@ -80,7 +86,7 @@ function describeWays({ ways, cluster }: Plan): string[] {
     '',
     `If each job waits ${describeSeconds(queueWaitSeconds)} in the queue:`,
     ...tableLines(rows),
-    `One job is sooner, unless the site makes large jobs wait longer; ${cheaper} cheaper.`,
+    `One job finishes sooner, unless the site makes large jobs wait longer; ${cheaper} cheaper.`,
   ];
 }
 
@@ -102,6 +108,7 @@ export function describePlan(plan: Plan): string {
     ...describeNodeTypes(plan),
     ...tableLines([HEADINGS, ...rows]),
     '',
+    describeCommunication(plan),
     plan.reason,
     describeRange(plan),
     ...rejected.map(candidate => describeRejection(candidate, plan)),

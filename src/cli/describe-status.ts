@@ -1,8 +1,10 @@
+import { needsNewPlan } from '../launch/retry/failures.js';
+import { quoteLog } from '../launch/retry/quote-log.js';
 import type { RunStatus } from '../launch/watch/status.js';
 import { describeWait, isStuck } from '../launch/watch/waits.js';
 import type { RunFolder } from '../run-folder/run-folder.js';
 import { quote } from '../shell.js';
-import { counted, describeSeconds, grouped, indented } from '../words.js';
+import { counted, describeSeconds, grouped } from '../words.js';
 import { shortPath } from './describe-plan.js';
 import { tableLines } from '../table.js';
 
@@ -17,8 +19,8 @@ function describeFailures({ failures, tasks, error }: RunStatus): string[] {
   if (error) lines.push(`The last submission failed: ${error}`);
   const shown = failures.slice(0, FAILURES_SHOWN);
   for (const { stage, task, cause, log, lastLines, next } of shown) {
-    lines.push(`${stage} task ${task} ${cause}. The end of ${shortPath(log)}:`);
-    lines.push(indented(lastLines.join('\n')), next);
+    lines.push(`${stage} task ${task} ${cause}:`, quoteLog(lastLines));
+    lines.push(`Log: ${shortPath(log)}`, next);
   }
   const unshown = tasks.failed - shown.length;
   if (unshown > 0) lines.push(`${counted(unshown, 'more task')} failed.`);
@@ -33,6 +35,18 @@ export function describeResult({ warnings, warningsFile, notes }: RunStatus): st
   return [...warnings, ...more, ...notes];
 }
 
+function describeRestart({ failures, error }: RunStatus, submit: string): string {
+  if (failures.some(needsNewPlan)) return `If the profile needs no change, run ${submit}.`;
+  const needsFix = error || failures.some(({ kind }) => kind === 'error' || kind === 'storage');
+  return needsFix ? `When this is fixed, run ${submit}.` : `${submit} runs the rest.`;
+}
+
+function describeTimeLeft({ etaSeconds = 0, overrunning }: RunStatus): string {
+  const timeLeft = describeSeconds(etaSeconds);
+  if (overrunning) return `tasks are taking longer than expected, so perhaps ${timeLeft} left`;
+  return `about ${timeLeft} left`;
+}
+
 /** How the run stands, and what to do next. */
 export function describeOutcome(run: RunFolder, status: RunStatus): string {
   const progress = `${grouped(status.tasks.done)} of ${counted(status.tasks.total, 'task')} done`;
@@ -41,8 +55,7 @@ export function describeOutcome(run: RunFolder, status: RunStatus): string {
     case 'planned':
       return `Planned, not yet submitted. ${submit} starts it.`;
     case 'running': {
-      const timeLeft = describeSeconds(status.etaSeconds ?? 0);
-      const pace = `Running: ${progress}; about ${timeLeft} left, queue waits aside.`;
+      const pace = `Running: ${progress}; ${describeTimeLeft(status)}, not counting queue waits.`;
       const waits = status.waiting ?? [];
       const summary = waits.some(isStuck) ? `Stuck with ${progress}.` : pace;
       const lines = [...status.notes, ...describeFailures(status), ...waits.map(describeWait)];
@@ -57,7 +70,7 @@ export function describeOutcome(run: RunFolder, status: RunStatus): string {
         ...status.notes,
         ...describeFailures(status),
         `Failed with ${progress}; this run has not written ${shortPath(status.output)}. ` +
-          `${submit} runs the rest.`,
+          describeRestart(status, submit),
       ].join('\n');
   }
 }

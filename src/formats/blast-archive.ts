@@ -39,7 +39,7 @@ function truncated(path: string): RunError {
 function unexpected(path: string, what: string, text: string): RunError {
   const shown = JSON.stringify(text.trim().slice(0, 80));
   return new RunError(
-    `${path}: this BLAST archive is laid out in a way that hpcgen does not know: ` +
+    `${path}: this BLAST archive has a layout that hpcgen does not know: ` +
       `${what} ${shown}. Plan again with --db-segments 1`,
   );
 }

@@ -114,7 +114,7 @@ export class FastaScanner {
       if (this.#headerless) {
         this.#options.problems.add(
           this.#recordLine,
-          'text stands before the first header; ' +
+          'there is text before the first header; ' +
             'remove it or, if it is a sequence, give it a ">" line',
         );
       }

@@ -67,7 +67,7 @@ class GenomeParser {
   }
 
   end(): Contig[] {
-    if (this.#contigs.length === 0) throw this.#error('it holds no sequence');
+    if (this.#contigs.length === 0) throw this.#error('it contains no sequence');
     return this.#contigs;
   }
 
@@ -215,7 +215,7 @@ export class GenomeFile {
     const bytesRead = readSync(this.#descriptor, target, first - start, wanted, position);
     if (bytesRead < wanted) {
       throw new InputError(
-        'the cached copy of the reference is cut short; delete the cache, and plan again',
+        'the cached copy of the reference is truncated; delete the cache, and plan again',
       );
     }
   }

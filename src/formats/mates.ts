@@ -56,7 +56,7 @@ export class MateCursor {
     if (this.#awaitsMate) throw this.#missingMateError();
     const [first, second] = this.files;
     if (second && (second.next() || (await second.more()))) {
-      throw new InputError(`${second.place} has no mate, for ${describeEnd(first!)}`);
+      throw new InputError(`${second.place} has no mate, because ${describeEnd(first!)}`);
     }
     return false;
   }
@@ -94,7 +94,7 @@ export class MateCursor {
     const where = first ? ` in ${first.fileName}` : ', which comes before it';
     throw new InputError(
       `${read.place} is not the mate of "${excerpt(name)}"${where}; ` +
-        'put the mates in the same order, as with "seqkit pair"',
+        'put the mates in the same order, for example with "seqkit pair"',
     );
   }
 
@@ -104,7 +104,7 @@ export class MateCursor {
     const name = second ? first.name : this.#name;
     const cause = second ? describeEnd(second) : 'the file ends there';
     return new InputError(
-      `${first.fileName}: record ${first.count} ("${excerpt(name)}") has no mate, for ${cause}`,
+      `${first.fileName}: record ${first.count} ("${excerpt(name)}") has no mate, because ${cause}`,
     );
   }
 }

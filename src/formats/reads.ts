@@ -94,7 +94,7 @@ export class ReadCursor {
       if (this.next()) return true;
     }
     if (this.end < this.buffer.length) {
-      throw this.#recordError('is cut short; copy or download the file again');
+      throw this.#recordError('is truncated; copy or download the file again');
     }
     return false;
   }
@@ -119,7 +119,7 @@ export class ReadCursor {
 
     const kept = this.buffer.subarray(this.end);
     if (kept.length >= MAX_RECORD_BYTES) {
-      throw this.#recordError('is longer than 2.1 GB, the most that hpcgen takes');
+      throw this.#recordError('is longer than 2.1 GB, the limit in hpcgen');
     }
     if (this.#memory.length <= kept.length + length) {
       this.#memory = Buffer.allocUnsafeSlow(Math.ceil(1.25 * (kept.length + length)) + 1);
@@ -193,7 +193,7 @@ export class ReadCursor {
 
   #unwrapped(start: number, end: number): string {
     if (end - start > constants.MAX_STRING_LENGTH) {
-      throw new InputError(`${this.place} is longer than 536 MB, the most that this command takes`);
+      throw new InputError(`${this.place} is longer than 536 MB, the limit for this command`);
     }
     const text = this.buffer.toString('latin1', start, end);
     const isOneBareLine = text.length === this.bases && this.buffer[end - 1]! > SPACE;
@@ -233,7 +233,7 @@ export class ReadCursor {
     if (qualities !== bases) {
       throw this.#recordError(
         `has ${grouped(bases)} bases but ${grouped(qualities)} qualities; ` +
-          'it is cut short or damaged',
+          'it is truncated or damaged',
       );
     }
     this.sequenceEnd = sequenceEnd;
@@ -274,7 +274,10 @@ export class ReadCursor {
     }
     const where = `${this.fileName}:${this.#nextLine}`;
     if (this.count === 0) {
-      throw new InputError(`${where}: not FASTQ or FASTA, whose first line begins with "@" or ">"` + kindHint(this.buffer));
+      throw new InputError(
+        `${where}: not FASTQ or FASTA, whose first line begins with "@" or ">"` +
+          kindHint(this.buffer),
+      );
     }
     const marker = String.fromCharCode(this.#marker);
     throw new InputError(

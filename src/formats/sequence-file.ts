@@ -99,7 +99,7 @@ function refuseOtherContent(
     const line = lines.findIndex(isContent) + 1;
     throw new InputError(
       `${name}:${line}: not FASTA or FASTQ, whose first line begins with ">" or "@"` +
-kindHint(head),
+        kindHint(head),
     );
   }
   const found = trustsMolecule ? molecule : guessMolecule(head);

@@ -2,7 +2,7 @@
 import { RunError } from '../errors.js';
 
 const ADVICE =
-  'hpcgen cannot put such results together, so it wrote no output. The tool may have changed: ' +
+  'hpcgen cannot combine these results, so it wrote no output. The tool may have changed: ' +
   'see docs/tool-versions.md, or plan again with --query-segments 1 --db-segments 1 --threads 1';
 
 /** For output that is complete, but not what hpcgen relies on. A retry will not help. */
@@ -13,8 +13,8 @@ export function brokenAssumption(path: string, finding: string): RunError {
 export function outOfOrder(path: string, query: number, previous: number): RunError {
   const finding =
     query === previous
-      ? `query ${query} comes twice`
-      : `query ${query} comes after query ${previous}, so the query numbers do not rise`;
+      ? `query ${query} appears twice`
+      : `query ${query} comes after query ${previous}, so the queries are out of order`;
   return brokenAssumption(path, finding);
 }
 
@@ -62,7 +62,7 @@ export class QueryOrder {
     const next = this.#previous + 1;
     for (let skipped = next; skipped < query; skipped++) {
       if (this.expected.mayOmit?.(skipped)) continue;
-      throw brokenAssumption(this.path, `query ${skipped} is missing from its place`);
+      throw brokenAssumption(this.path, `query ${skipped} is missing or out of order`);
     }
     this.#previous = query;
     return query - next;

@@ -62,7 +62,7 @@ function reasonToReject(prediction: Prediction, cluster: Cluster): string | unde
   }
   const taskSeconds = prediction.taskSeconds + prediction.seconds.io / prediction.waves;
   if (taskSeconds > (cluster.maxWalltimeSeconds ?? Infinity) / 2) {
-    return `a task would take ${describeSeconds(taskSeconds)}, over half of maxWalltime`;
+    return `a task would take ${describeSeconds(taskSeconds)}, more than half of maxWalltime`;
   }
   return undefined;
 }
@@ -155,26 +155,32 @@ const STRATEGY_NAMES: Record<Strategy, string> = {
   database: 'Database segmentation',
   hybrid: 'Hybrid segmentation',
 };
+/** A smaller lead would be shown as "0.0 s". */
+const MIN_LEAD_SECONDS = 0.1;
 const TERMS = ['search', 'io', 'communication'] as const;
 const TERM_NAMES = { search: 'searching', io: 'I/O', communication: 'communication' } as const;
 
 function explain(winner: Candidate, candidates: Candidate[]): string {
   const name = STRATEGY_NAMES[winner.strategy];
   const others = candidates.filter(candidate => candidate !== winner);
-  if (others.length === 0) return `${name} is the only strategy open to this run.`;
+  if (others.length === 0) return `${name} is the only strategy possible for this run.`;
   const rival = bestOf(others);
   if (rival.rejected && !winner.rejected) {
     return `${name} is the only strategy that fits this cluster.`;
   }
-  if (totalOf(rival) <= totalOf(winner)) {
+  const leadSeconds = totalOf(rival) - totalOf(winner);
+  if (leadSeconds <= 0) {
     return `${name} is as fast as ${rival.strategy} segmentation, with fewer tasks.`;
+  }
+  if (leadSeconds < MIN_LEAD_SECONDS) {
+    return `${name} is about as fast as ${rival.strategy} segmentation.`;
   }
   const saving = (term: keyof typeof TERM_NAMES): number =>
     rival.predictedSeconds[term] - winner.predictedSeconds[term];
   const mainTerm = TERMS.reduce((a, b) => (saving(b) > saving(a) ? b : a));
-  const lead = describeSeconds(totalOf(rival) - totalOf(winner));
+  const lead = describeSeconds(leadSeconds);
   return (
     `${name} is ${lead} faster than ${rival.strategy} segmentation, ` +
-    `mainly by spending less on ${TERM_NAMES[mainTerm]}.`
+    `mainly by spending less time on ${TERM_NAMES[mainTerm]}.`
   );
 }

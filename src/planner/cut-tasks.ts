@@ -169,7 +169,9 @@ export async function draftCut(
     const work = await planFiner(run, segments, folder);
     const keepsResults = run.plan.querySegments > 1;
     if (keepsResults && !isDeepStrictEqual(sameWorkOf(work), sameWorkOf(run.plan))) {
-      throw new RunError('the command is not planned here as it was at first');
+      throw new RunError(
+        'planning the command on this machine gives a different plan from the original',
+      );
     }
     const caveats = work.notes.filter(note => !run.plan.notes.includes(note));
     // Splitting queries that were whole can change a result, which the user must hear of first.

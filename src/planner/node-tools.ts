@@ -60,7 +60,7 @@ function describeDifference(
   if (tool.path !== planned.path) {
     return (
       `Node type ${name} runs ${tool.path}. It reports the same version as ${planned.path}, ` +
-      'and is trusted to give the same results.'
+      'and is assumed to give the same results.'
     );
   }
   return undefined;

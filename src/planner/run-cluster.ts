@@ -66,7 +66,8 @@ async function enclosingJob(
   const nodes = nodesWithin({ ...allocation, nodes: capped }, cores);
   const total = sumOf(nodes, node => node.cores);
   notes.push(
-    `This is within job ${allocation.jobId}, so the run uses ${counted(total, 'core')} ` +
+    `This command is running in job ${allocation.jobId}, ` +
+      `so the run uses ${counted(total, 'core')} ` +
       `on ${counted(nodes.length, 'node')} of that job.`,
   );
   return { nodes, needsSteps: !isOnlyThisNode(nodes) };

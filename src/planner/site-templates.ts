@@ -55,13 +55,15 @@ function readOwnTemplate(folder: string, name: string): { path: string; text: st
  */
 export function readSiteTemplates(folder: string): Cluster['templates'] {
   if (!existsSync(folder)) {
-    throw new InputError(`${folder}: the profile's templates folder is missing; correct "templates"`);
+    throw new InputError(
+      `${folder}: the profile's templates folder is missing; correct "templates"`,
+    );
   }
   const names = shippedTemplateNames();
   const found = names.filter(name => existsSync(join(folder, name)));
   if (found.length === 0) {
     throw new InputError(
-      `${folder}: holds no template; give ${basename(folder)}/ any of ${names.join(', ')}`,
+      `${folder}: contains no template; put in ${basename(folder)}/ any of ${names.join(', ')}`,
     );
   }
   return Object.fromEntries(found.map(name => [name, readOwnTemplate(folder, name)]));

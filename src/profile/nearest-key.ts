@@ -30,7 +30,11 @@ function keysAt(schema: unknown, path: PropertyKey[]): string[] {
 }
 
 /** The key that was most likely meant by an unknown one in the section at `path`, if any. */
-export function nearestKey(schema: z.ZodType, path: PropertyKey[], unknown: string): string | undefined {
+export function nearestKey(
+  schema: z.ZodType,
+  path: PropertyKey[],
+  unknown: string,
+): string | undefined {
   const keys = keysAt(schema, path);
   const wanted = normalised(SYNONYMS.get(normalised(unknown)) ?? unknown);
   // A line that lost its indentation names a key of a section.

@@ -101,7 +101,7 @@ function splitIfText(value: unknown, context: z.RefinementCtx): unknown {
       code: 'custom',
       message:
         'a quote is not closed, or a backslash ends the line; ' +
-        'mend it, or give the words as a list',
+        'correct it, or give the words as a list',
     });
     return [];
   }

@@ -20,6 +20,8 @@ import { oneOf } from './profile-values.js';
 import { describeTabs } from './tabs.js';
 
 const BLANK_VALUES: unknown[] = [null, '', '~', 'null'];
+/** The later ones mostly follow from the first. */
+const MAX_SYNTAX_ERRORS = 3;
 const MAX_SYNTAX_CHARACTERS = 160;
 const UNKNOWN_ALIAS =
   '"*" refers to an earlier "&" anchor, and there is none of this name; put the value in quotes';
@@ -37,8 +39,8 @@ interface Problem {
 }
 
 /**
- * Reads a cluster profile, or throws one error that lists the problems with their lines. `schedulers`
- * holds the names that it may give, from the registry. Without them, any name passes.
+ * Reads a cluster profile, or throws one error that lists the problems with their lines.
+ * `schedulers` holds the names that it may give, from the registry. Without them, any name passes.
  */
 export function parseProfile(
   text: string,
@@ -56,11 +58,10 @@ export function parseProfile(
   const hasValidSyntax = document.errors.every(({ code }) => code === 'DUPLICATE_KEY');
   const tabMessage = !hasValidSyntax && describeTabs(plainText, document, fileName);
   if (tabMessage) throw new InputError(tabMessage);
-  const problems = [...document.errors.map(describeSyntax), ...findWrongValues(document)];
+  const errors = hasValidSyntax ? document.errors : document.errors.slice(0, MAX_SYNTAX_ERRORS);
+  const problems = [...errors.map(describeSyntax), ...findWrongValues(document)];
   // Broken syntax leaves keys in the wrong places, and complaints about those would mislead.
-  const readable =
-    hasValidSyntax &&
-    !problems.some(({ message }) => message === UNKNOWN_ALIAS);
+  const readable = hasValidSyntax && !problems.some(({ message }) => message === UNKNOWN_ALIAS);
   if (readable) {
     const schema = schedulers
       ? profileSchema.extend({ scheduler: oneOf(schedulers) })

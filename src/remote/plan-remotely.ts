@@ -35,7 +35,7 @@ function makeFolder(dir: string): string {
     mkdirSync(dir, { recursive: true });
     return realpathSync(dir);
   } catch (error) {
-    const cause = existsSync(dir) ? 'a file has that name' : causeOf(error);
+    const cause = existsSync(dir) ? 'a file of that name exists' : causeOf(error);
     throw new InputError(`${dir}: cannot make the run folder: ${cause}`);
   }
 }
@@ -72,7 +72,7 @@ function refuseTakenFolder(
   if (earlier?.plan && !isSamePlace(earlier.ssh, ssh) && !force) {
     throw new InputError(
       `${folder}: belongs to a run in ${placeOf(earlier.ssh)}; ` +
-        'choose another --dir, or add --force to forget that run',
+        'choose another --dir, or add --force to discard the link to that run',
     );
   }
 }

@@ -108,7 +108,7 @@ export async function download(
       if (!isLastChunk) continue;
       if (hash.digest('hex') !== file.sha256) {
         throw new RunError(
-          `${link.settings.host}:${file.remote} changed, or was damaged, on its way here`,
+          `${link.settings.host}:${file.remote} changed or was damaged during the transfer`,
         );
       }
       fsyncSync(descriptor);

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { causeOf } from '../errors.js';
-import { kindHint } from '../file-kind.js';
+import { HEAD_BYTES, kindHint } from '../file-kind.js';
 import { excerpt } from '../printable.js';
 import { readStart } from '../small-file.js';
 
-const HEAD_BYTES = 4096;
 const MAX_CAUSE_CHARACTERS = 120;
 
 /** Reads a JSON object that hpcgen wrote. A SyntaxError's message is fit to show. */

@@ -72,7 +72,9 @@ export class DirectRun implements Run {
     const startTasks = start === 'merge' ? mergeHere : submitPending;
     const { outcome } = await startTasks(this.folder, whileAttended(control));
     if (start === 'merge' && outcome === 'already-running') {
-      throw new RunError('cannot merge while the run is going; it merges by itself at the end');
+      throw new RunError(
+        'cannot merge while the run is in progress; it merges automatically at the end',
+      );
     }
   }
 

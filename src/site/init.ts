@@ -70,7 +70,8 @@ function chooseQueue(site: Site, offered: Queue[], wanted: string | undefined): 
   if (!queue) {
     throw new RunError(
       `${site.title} shows you no queue; ` +
-        'ask the site for access, or write a profile of this machine with --scheduler local',
+        'ask the administrators for access, or write a profile of this ' +
+        'machine with --scheduler local',
     );
   }
   if (!isWritable(queue)) {
@@ -90,7 +91,7 @@ function profileOfSite(site: Site, wanted: string | undefined, siteFacts: SiteFa
   const otherDefault = site.queues.find(other => other.isDefault && other !== queue);
   if (otherDefault && wanted === undefined) {
     const reason = otherDefault.obstacle ?? 'a profile cannot hold its name';
-    notes.push(`The default queue, ${otherDefault.name}, was passed over: ${reason}.`);
+    notes.push(`The default queue, ${otherDefault.name}, was not chosen: ${reason}.`);
   }
   if (queue.obstacle) notes.push(`Jobs may not run in this queue: ${queue.obstacle}.`);
 

@@ -90,7 +90,7 @@ function nodeLines(queue: Queue): string[] {
 }
 
 function describeOtherQueue(queue: Queue): string {
-  if (queue.obstacle) return `unsuited: ${queue.obstacle}`;
+  if (queue.obstacle) return `not usable: ${queue.obstacle}`;
   const walltime = queue.limits.walltimeSeconds;
   const time = walltime ? `up to ${clockTime(walltime.value)}` : 'no time limit';
   return `${time}; ${describeNodes(queue)}`;
@@ -134,7 +134,7 @@ function accessLines(queue: Queue): string[] {
 }
 
 function setupLines({ modules }: SiteFacts): string[] {
-  const remark = modules.length > 0 ? 'those that are loaded now' : undefined;
+  const remark = modules.length > 0 ? 'the modules that are loaded now' : undefined;
   const names = modules.length > 0 ? modules : ['blast'];
   const command = commandLine(['module', 'load', ...names]);
   return [
@@ -156,7 +156,7 @@ function storageLines({ folder, fileSystem }: SiteFacts, onCluster: boolean): st
     lines.push(entry(`  type: ${type}`, `of ${folder}`));
   }
   if (blockBytes) lines.push(`  blockSize: ${sizeText(blockBytes)}`);
-  const scratchRemark = onCluster ? "a disk of each node's own" : 'for temporary files';
+  const scratchRemark = onCluster ? 'a local disk on each node' : 'for temporary files';
   lines.push(`  ${suggestion('scratch: $TMPDIR', scratchRemark)}`);
   return lines;
 }
@@ -191,7 +191,7 @@ export function clusterProfileText(
       : suggestion('oneJob: true', 'to wait in the queue once, and not once for each stage'),
     suggestion(
       'submitFromNodes: false',
-      'if compute nodes may not submit jobs; "hpcgen doctor" finds out',
+      'if compute nodes may not submit jobs; "hpcgen doctor" checks this',
     ),
     ...setupLines(siteFacts),
     ...storageLines(siteFacts, true),

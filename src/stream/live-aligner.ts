@@ -152,7 +152,8 @@ export class LiveAligner {
         this.#confirmed = confirmed;
         this.#onConfirmed?.();
       }
-      if (!this.#input.writableEnded) throw new RunError('the aligner ended before the reads did');
+      if (!this.#input.writableEnded)
+        throw new RunError('the aligner exited before the end of the reads');
     } catch (error) {
       this.#failure = error as Error;
       this.#onFailure?.(this.#failure);

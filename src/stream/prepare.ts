@@ -6,7 +6,7 @@ import { InputError, RunError } from '../errors.js';
 import { resolveCluster } from '../profile/resolve-cluster.js';
 import type { Stage } from '../run-folder/plan-schema.js';
 import { quote } from '../shell.js';
-import { alternatives } from '../words.js';
+import { alternatives, indented } from '../words.js';
 import type { Alignment } from '../workloads/reads/aligner.js';
 import { taskStandIns } from '../workloads/reads/filter.js';
 import { findProgram } from '../workloads/reads/find-program.js';
@@ -19,22 +19,25 @@ import type { LiveCommand } from './live-aligner.js';
 
 /** Small enough to be filled up with padding in a moment. */
 const BATCH_LETTERS = 150_000;
+export const RESTART = 'Fix this, then repeat the "hpcgen stream" command.';
 const MAX_ERROR_LINES = 5;
 
 function reasonNotToStream(alignment: Alignment, command: string[]): string | undefined {
   const { reads, output, sideFiles, rereads, writesBam, format, unsplittable } = alignment;
   if (reads.length > 1 || reads[0]!.names.join() !== '-') {
-    return 'name no file of reads: they come from standard input, or from --watch';
+    return 'do not name a file of reads: they come from standard input, or from --watch';
   }
   if (output ?? sideFiles?.[0]) {
-    return 'name no output file: the records go to standard output, or with --watch to --out';
+    return (
+      'do not name an output file: the records go to standard output, ' + 'or with --watch to --out'
+    );
   }
   if (rereads) return `a stream cannot be read twice; leave out ${rereads}`;
-  if (writesBam) return 'a stream is SAM; leave out --bam';
-  if (format !== 'sam') return 'a stream is SAM; add -a';
+  if (writesBam) return 'the output of stream is SAM; leave out --bam';
+  if (format !== 'sam') return 'the output of stream is SAM; add -a';
   const omitsUnaligned = command.some(word => /^--(no-unal|sam-hit-only)$/.test(word));
   if (unsplittable || omitsUnaligned) {
-    const fix = 'filter it afterwards, as with "samtools view -F 4"';
+    const fix = 'filter it afterwards, for example with "samtools view -F 4"';
     return `a stream needs a record for every read; ${fix}`;
   }
   return undefined;
@@ -70,7 +73,7 @@ async function runIndexTask({ body }: Stage, task: number, scratch: string): Pro
   const lines = all.split('\n');
   if (failed) {
     const lastLines = lines.slice(-MAX_ERROR_LINES).join('\n');
-    throw new RunError(`building the index failed:\n${lastLines}`);
+    throw new RunError(`building the index failed:\n${indented(lastLines.trimEnd())}\n${RESTART}`);
   }
   const warnings = lines.filter(line => /warning|\[W::/i.test(line));
   for (const warning of new Set(warnings)) console.error(warning);

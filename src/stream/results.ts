@@ -26,7 +26,7 @@ function coveredBy(path: string): Covered {
     if (!line.startsWith('@')) break;
   }
   throw new InputError(
-    `${path}: this hpcgen did not write this file; move it, or choose another --out`,
+    `${path}: not written by this version of hpcgen; move it, or choose another --out`,
   );
 }
 

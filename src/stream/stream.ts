@@ -1,11 +1,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../errors.js';
+import { causeOf, InputError, RunError } from '../errors.js';
+import { FilterError } from '../workloads/reads/filter.js';
 import { openText } from '../formats/plain-text.js';
 import { syncOut, writeOut } from '../formats/read-batches.js';
 import { feed } from './feed.js';
 import { LiveAligner } from './live-aligner.js';
-import { liveCommandFor } from './prepare.js';
+import { liveCommandFor, RESTART } from './prepare.js';
 import { END, FolderWatcher } from './watch-folder.js';
 
 export interface StreamOptions {
@@ -49,9 +50,7 @@ async function alignFolder(
   { out, settleSeconds }: StreamOptions,
 ): Promise<void> {
   const results = out ?? join(folder, 'aligned');
-  console.error(
-    `Watching ${folder} until a file called ${END} is there. Results go to ${results}.`,
-  );
+  console.error(`Watching ${folder} until a file named ${END} appears. Results go to ${results}.`);
   const settleMs = 1000 * settleSeconds;
   await new FolderWatcher(aligner, { folder, results, settleMs, interleaved }).run();
 }
@@ -70,6 +69,9 @@ export async function streamReads(options: StreamOptions): Promise<void> {
     else await alignFolder(aligner, interleaved, watch, options);
     await aligner.end();
     if (watch === undefined) syncOut();
+  } catch (error) {
+    if (!(error instanceof FilterError)) throw error;
+    throw new RunError(`${causeOf(error)}. Its own messages are above. ${RESTART}`);
   } finally {
     aligner.stop();
   }

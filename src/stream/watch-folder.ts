@@ -76,7 +76,7 @@ export class FolderWatcher {
       if (ended && unfinished.every(({ error }) => error)) {
         const errors = unfinished.map(({ error }) => error).join('\n');
         throw new InputError(
-          `${errors}\nThe other files are aligned. Mend these, and start again.`,
+          `${errors}\nThe other files are aligned. Fix the files above, then repeat the command.`,
         );
       }
       await this.aligner.unlessFailed(sleep(POLL_MS));
@@ -145,7 +145,7 @@ export class FolderWatcher {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       file.error = error.message;
-      if (!ended) console.error(`Waiting, since ${error.message}`);
+      if (!ended) console.error(`Waiting, because ${error.message}`);
       return undefined;
     }
   }

@@ -57,8 +57,8 @@ export async function runTool(
   if (cluster.commandPrefix && result.exitCode === EXIT_NOT_FOUND) {
     const call = toolCall(program, { cluster });
     throw new InputError(
-      `${program}: not found behind commandPrefix; ` +
-        `make "${call}" work. It said: ${result.stderr.trim()}`,
+      `${program}: not found when started with commandPrefix; ` +
+        `make "${call}" work. Its message: ${result.stderr.trim()}`,
     );
   }
   return { failed: result.failed, stdout: result.stdout, stderr: result.stderr };

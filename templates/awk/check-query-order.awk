@@ -4,7 +4,7 @@
 # Lines before first_line are headings.
 
 function fail(finding) {
-  print "hpcgen: line " NR " of BLAST's output: " finding ". hpcgen cannot put such results together. The tool may have changed: see docs/tool-versions.md" > "/dev/stderr"
+  print "hpcgen: line " NR " of BLAST's output: " finding ". hpcgen cannot combine these results. The tool may have changed: see docs/tool-versions.md" > "/dev/stderr"
   exit 1
 }
 

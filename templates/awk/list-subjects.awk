@@ -44,7 +44,7 @@ function write_subject() {
 
 function end_alignment() {
   if (new_query == "" || new_subject == "" || new_evalue_text == "") fail("an alignment lacks its query, subject or e-value, near line " NR)
-  if (new_query + 0 < query + 0) fail("query " new_query " comes after query " query ", so the query numbers do not rise")
+  if (new_query + 0 < query + 0) fail("query " new_query " comes after query " query ", so the queries are out of order")
   is_new = new_query != query || new_subject != subject
   if (is_new) write_subject()
   if (is_new || new_evalue < evalue) { evalue = new_evalue; evalue_text = new_evalue_text }
@@ -86,7 +86,7 @@ function read_ids(    closing) {
 
 END {
   if (failed) exit 1
-  if (in_alignments || (NR > 0 && last_line != "}")) fail("the alignments are cut short")
-  if (NR > 0 && subject == "") fail("BLAST wrote something that holds no alignment")
+  if (in_alignments || (NR > 0 && last_line != "}")) fail("the alignments are truncated")
+  if (NR > 0 && subject == "") fail("BLAST's output contains no alignment")
   write_subject()
 }

@@ -10,7 +10,7 @@ function fail(message) {
 }
 
 function refuse(finding) {
-  fail(finding ". hpcgen cannot merge such results. The tool may have changed: see docs/tool-versions.md, or plan again with --db-segments 1 --threads 1")
+  fail(finding ". hpcgen cannot merge these results. The tool may have changed: see docs/tool-versions.md, or plan again with --db-segments 1 --threads 1")
 }
 
 # Returns 0 at the table's end.
@@ -47,14 +47,14 @@ function write_subject(    i, bytes) {
 }
 
 function list_query(number) {
-  if (number != listed + 1) refuse("in BLAST's archive, query " number " comes after query " listed ", so the query numbers do not rise by one")
+  if (number != listed + 1) refuse("in BLAST's archive, query " number " comes after query " listed ", so the query numbers are not consecutive")
   listed = number
 }
 
 function end_alignment() {
   if (new_hsps == 0 || new_query == "") fail("an alignment without a query number or an e-value, near line " NR)
   if (new_query + 0 < first_listed || new_query + 0 > listed) refuse("the record of queries " first_listed " to " listed " has a hit of query " new_query)
-  if (new_query + 0 < query + 0) refuse("query " new_query " comes after query " query ", so the query numbers do not rise")
+  if (new_query + 0 < query + 0) refuse("query " new_query " comes after query " query ", so the queries are out of order")
   if (new_query != query || new_subject != subject) write_subject()
   if (hsps == 0 || new_evalue < evalue) { evalue = new_evalue; evalue_text = new_evalue_text }
   if (hsps == 0 || new_top > top_score) top_score = new_top

@@ -82,8 +82,8 @@ t.test('where threads would change the result, a task gets one, whatever was ask
 
 t.test('output that breaks an assumption fails the run with that cause', async t => {
   const faults = [
-    ['5', TWO_QUERY_SEGMENTS, 'sed s/Query_3/Query_2/', /query 2 comes twice/],
-    ['15', TWO_QUERY_SEGMENTS, 'sed s/Query_3/Query_4/', /query 3 is missing from its place/],
+    ['5', TWO_QUERY_SEGMENTS, 'sed s/Query_3/Query_2/', /query 2 appears twice/],
+    ['15', TWO_QUERY_SEGMENTS, 'sed s/Query_3/Query_4/', /query 3 is missing or out of order/],
     ['8', TWO_QUERY_SEGMENTS, 'sed s/Query_4/Query_1/', /query 1 comes after query 3/],
     [
       '6',

@@ -190,7 +190,7 @@ t.test(
     const { stdout, stderr } = await runAndAssertSplit(t, words(line), SPLITS.database, { cwd });
     const expected = await referenceOutput(line, { cwd });
     t.same(stdout.split('\n').sort(), expected.split('\n').sort(), 'the same rows');
-    t.match(stderr, 'opposite strands may come in another order');
+    t.match(stderr, 'opposite strands may come in a different order');
   },
 );
 
@@ -199,10 +199,10 @@ t.test('so does -qcov_hsp_perc, where BLAST ranks subjects by HSPs that it then 
     const planned = await plan('--json --db-segments 2', `${search} -qcov_hsp_perc 20`);
     return parseJsonOutput(planned).notes.join('\n');
   };
-  t.notMatch(await notesOf(SEARCHES.blastp), 'may come in another order', 'not in two passes');
+  t.notMatch(await notesOf(SEARCHES.blastp), 'may come in a different order', 'not in two passes');
   const notes = await notesOf(SEARCHES.blastn);
-  if (await blastIsAtLeast('2.16')) t.notMatch(notes, 'may come in another order');
-  else t.match(notes, 'may come in another order');
+  if (await blastIsAtLeast('2.16')) t.notMatch(notes, 'may come in a different order');
+  else t.match(notes, 'may come in a different order');
 });
 
 t.test('bad commands fail at plan time, and leave nothing behind', async t => {

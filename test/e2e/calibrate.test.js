@@ -62,7 +62,7 @@ t.test(
     }
 
     const other = await command(`plan --cluster profile.yaml --dir other -- ${SEARCHES.blastn}`);
-    t.match(other.stdout, /this prediction is uncalibrated/, 'but not for another program');
+    t.match(other.stdout, /This prediction is uncalibrated/, 'but not for another program');
   },
 );
 

@@ -92,7 +92,7 @@ await t.test('a cut that could change the result is never made unasked', async t
   const { cli } = await planIn(t, cwd, '--query-segments 1 --db-segments 1', command);
   assertExit(t, await cli('submit run --wait'), 1, /It holds \d+ queries, from .* longest time/);
   t.equal(planOf(cwd).cut, undefined);
-  assertExit(t, await cli('submit run --wait'), 0, /a rare weak HSP can come or go/);
+  assertExit(t, await cli('submit run --wait'), 0, /a rare weak HSP can appear or disappear/);
 
   const strict = await planIn(t, cwd, '--force --identical', command);
   assertExit(t, await strict.cli('submit run --wait'), 1);

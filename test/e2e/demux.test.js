@@ -226,7 +226,7 @@ await t.test(
         `-R ${layout} -o broken --tiles s_2_1102`,
         '--dir run-broken --force',
       );
-      assertExit(t, failed, 1, /lane 2, tile 1102, cycle 60: (no such file|it is cut short)/);
+      assertExit(t, failed, 1, /lane 2, tile 1102, cycle 60: (no such file|it is truncated)/);
     }
     t.notOk(existsSync(join(cwd, 'broken')), 'no output');
     const tolerated = await demux('-R gz -o broken --tiles s_2_1102 --ignore-missing-bcls');

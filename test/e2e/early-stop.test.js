@@ -6,7 +6,7 @@ import { hpcgen, tool, words, workFolder } from '../support/command.js';
 import { textOf } from '../support/runs.js';
 import { DATA, fasta, readFasta } from '../support/sequences.js';
 
-const CAVEAT = /gets other last hits than unsplit/;
+const CAVEAT = /gets different last hits than in an unsplit run/;
 // The adjustment for composition moves the second of these ahead of the third.
 const SUBJECTS = /C4XE38|A0A0A8EBT8|A0A014MHK7/;
 // The size puts the preliminary e-values of those two on either side of 0.01.

@@ -103,7 +103,7 @@ t.test("one message lists every problem, with its line in the user's file", asyn
   const text = `My proteins\n\n>a\n${sequence}>b\n${sequence}\n>c\nMKV…LA\n@read\n`;
   save('faulty', gzipSync(Buffer.from(windows(text), 'utf16le')));
   const message =
-    'faulty:1: text stands before.*\nfaulty:4: a header begins in the middle.*\n' +
+    'faulty:1: there is text before.*\nfaulty:4: a header begins in the middle.*\n' +
     'faulty:7: byte 0xe2.*\nfaulty:8: a FASTQ header';
   for (const role of ['query', 'db']) await assertRefused(t, role, 'faulty', message);
   save('cut.fq', `@a\n${sequence}\n+\nII\n@b\n${sequence}\n`);

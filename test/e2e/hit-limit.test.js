@@ -69,7 +69,7 @@ t.test(
     assertExit(t, refused, 2, /--identical needs a single task/);
     const limited = words(`${line} -max_target_seqs 5`);
     const { stderr } = await runAndAssertSplit(t, limited, words('--query-segments 2'), { cwd });
-    t.match(stderr, /a rare weak HSP can come or go/);
+    t.match(stderr, /a rare weak HSP can appear or disappear/);
   },
 );
 

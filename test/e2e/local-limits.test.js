@@ -31,7 +31,7 @@ await t.test("within a job on one node, it has that job's cores and memory", asy
   writeFileSync(join(cwd, 'nodes'), 'n1\n');
   const slurm = { SLURM_JOB_ID: '7', SLURM_CPUS_ON_NODE: '1', SLURM_MEM_PER_CPU: '700' };
   const pbs = { PBS_JOBID: '7.head', PBS_NODEFILE: join(cwd, 'nodes'), NCPUS: '1' };
-  assertExit(t, await cli(`run --dir slurm --cores 8 -- ${SEARCH}`, slurm), 0, /within job 7/);
+  assertExit(t, await cli(`run --dir slurm --cores 8 -- ${SEARCH}`, slurm), 0, /running in job 7/);
   t.has(planOf(cwd, 'slurm').cluster, { cores: 1, memoryPerNodeBytes: 700 * 2 ** 20 });
   assertExit(t, await cli(`plan --scheduler local --dir pbs -- ${SEARCH}`, pbs), 0);
   t.equal(planOf(cwd, 'pbs').cluster.cores, 1);
@@ -63,7 +63,7 @@ await t.test('a wait in the queue adds time to each way of running, and no core-
   t.same(long.ways.arrays, { ...short.ways.arrays, waits: 3, seconds: total + 2700 });
   t.same(long.ways.oneJob, { ...short.ways.oneJob, waits: 1, seconds: total + 900 });
   const { stdout } = await cli(`plan --cluster cluster.yaml --dir ways -- ${SEARCH}`);
-  t.match(stdout, /\* job arrays +3 .*\n +--one-job +1 .*\nOne job is sooner.* cheaper/);
+  t.match(stdout, /\* job arrays +3 .*\n +--one-job +1 .*\nOne job finishes sooner.* cheaper/);
 });
 
 await t.test('a slow search on a small database has a merge that asks for little time', async t => {

@@ -113,7 +113,7 @@ await t.test('failures, lost results and merge', async t => {
     /search task 2 exited with status 255[^]*BLAST engine error: made for the test/,
   );
   t.match(await statusOf(cwd), { state: 'failed', tasks: { done: 2, failed: 1 } });
-  assertExit(t, await cli('merge run'), 1, /cannot merge: 2 tasks of stage "search"/);
+  assertExit(t, await cli('merge run'), 1, /cannot merge: search task \d and 1 other are not done/);
   t.equal(textOf(cwd, 'hits.tsv'), 'an older result\n', 'a failed run leaves the output alone');
 
   blast.mend();
@@ -129,7 +129,7 @@ await t.test('failures, lost results and merge', async t => {
 
   remove('hits.tsv', 'run/work/merge/0/0.hits', 'run/work/search/0/0.hits');
   truncateSync(join(cwd, 'run/work/search/0/3.hits'), 10);
-  assertExit(t, await cli('merge run'), 1, /cannot merge: 2 tasks of stage "search"/);
+  assertExit(t, await cli('merge run'), 1, /cannot merge: search task \d and 1 other are not done/);
   assertExit(t, await cli('submit run'), 0);
   t.same(blast.takeSearches(), [0, 3], 'the deleted and the truncated result are redone');
   t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical after redoing them');
@@ -197,7 +197,7 @@ await t.test(
     t.equal(textOf(cwd, 'run/output.tsv'), expected, 'the only copy is kept');
 
     writeFileSync(join(cwd, 'run/plan.json'), '{');
-    assertExit(t, await cli(`plan ${SERIAL} -- ${SEARCH}`), 2, /cannot read the plan[^]*--force/);
+    assertExit(t, await cli(`plan ${SERIAL} -- ${SEARCH}`), 2, /plan\.json: damaged[^]*--force/);
     assertExit(t, await cli(`plan --force ${SERIAL} -- ${SEARCH}`), 0);
     t.equal(textOf(cwd, 'run/output.tsv'), undefined, '--force discards it');
     t.equal(textOf(cwd, 'run/notes.txt'), 'mine');
@@ -334,9 +334,12 @@ await t.test(
     const shell = [...words('unshare --map-root-user --mount bash -c'), script, 'bash'];
     const { stdout, stderr } = await tool([...shell, process.execPath, hpcgenPath], blast.options);
     t.equal(stdout, 'exit 1\nfiller\nrun\n');
-    t.match(stderr, /disk is full|disk full|full disk/);
+    t.match(stderr, /disk is full|disk may be full/);
     t.notMatch(stderr, /internal error/);
-    t.match(textOf(cwd, 'status.txt'), /search task 1 .*(disk full|full disk)[^]*Free space/);
+    t.match(
+      textOf(cwd, 'status.txt'),
+      /search task 1 .*(disk is full|disk may be full)[^]*Free space/,
+    );
     t.equal(textOf(cwd, 'hits.tsv'), expected, 'identical');
     t.same(blast.takeSearches(), [0, 1, 1, 2]);
   },

@@ -26,7 +26,7 @@ await t.test('the index is the same whatever the split', async t => {
   await assertShellcheck(t, join(cwd, dir));
   truncateSync(join(cwd, '3.idx'), 1000);
   const truncated = await cli('run -- map --index 3.idx --reads 2.fq --errors 1');
-  assertExit(t, truncated, 2, /3\.idx: this index is cut short/);
+  assertExit(t, truncated, 2, /3\.idx: this index is truncated/);
   const misspelt = await cli('run -- map --index 1.idx --reads 2.fq --erors 1');
   assertExit(t, misspelt, 2, /unknown option --erors; did you mean --errors/);
 });

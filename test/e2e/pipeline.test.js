@@ -96,7 +96,7 @@ await t.test('with bwa, only ties and what rests on the insert size differ', asy
 await t.test('what would make the records differ unnoticed is refused', async t => {
   const line = 'pipeline -R whole --reference ref -o refused';
   const identical = await cli(`plan --dir refused --identical -- ${line}`);
-  assertExit(t, identical, 2, /--identical: bwa gets each tile/);
+  assertExit(t, identical, 2, /--identical: bwa aligns each tile separately/);
   writeFileSync(join(cwd, 'extra.txt'), '@CO\tone\n');
   const planned = await cli(
     `plan --dir changed --scheduler local -- ${line} --aligner-options '-H extra.txt'`,

@@ -80,7 +80,7 @@ await t.test(
     const split = [...TWO_CHUNKS, '--dir', join(cwd, 'searched')];
     const result = await hpcgen(['run', ...split, '--', ...command, '-S', 'a.cram'], options);
     // The ref.fa in the working folder is not taken.
-    assertExit(t, result, 0, /No FASTA file lies beside ref/);
+    assertExit(t, result, 0, /There is no FASTA file next to ref/);
     t.equal((await tool(words('samtools view -c a.cram'), options)).stdout, '40\n');
   },
 );

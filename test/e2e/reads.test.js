@@ -64,7 +64,7 @@ await t.test('bwa is padded unless that is dear, and the batch is that of the co
     return notes.join('\n');
   };
   writeFileSync(join(cwd, 'many.fq'), '@r\nA\n+\nI\n'.repeat(600_000));
-  t.match(await planWith(1e-7, ''), /Ties between equal hits may fall differently/);
+  t.match(await planWith(1e-7, ''), /Ties between equal hits may be broken differently/);
   t.match(await planWith(1e-7, '--identical'), /is padded/);
   t.match(await planWith(1e-1, ''), /is padded/);
   t.match(textOf(cwd, 'planned/align.sh'), ' -K 30000000 ');

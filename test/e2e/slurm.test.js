@@ -110,13 +110,15 @@ await t.test(
       1,
       /search task 3 exited with status 255[^]*BLAST engine error: made for the test/,
     );
+    t.match(failed.stderr, 'Log: run/logs/search/0/3.log');
+    t.match(failed.stderr, 'run "hpcgen submit run"');
     const failure = {
       stage: 'search',
       task: 3,
       kind: 'error',
       retrying: false,
       log: /search\/0\/3\.log/,
-      next: /failed in this way twice.*submit again/,
+      next: /failed in the same way twice.*submit again/,
     };
     t.match(await statusOf(cwd), {
       state: 'failed',

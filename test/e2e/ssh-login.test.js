@@ -98,7 +98,7 @@ await t.test("the agent's key", async t => {
   await tool(words("ssh-keygen -q -t rsa -b 2048 -N '' -f held"), { cwd });
   appendFileSync(sshd.file('authorized_keys'), textOf(cwd, 'held.pub'));
   configure('');
-  assertExit(t, await cli(PLAN), 1, /refused the login; it takes publickey/);
+  assertExit(t, await cli(PLAN), 1, /refused the login; it accepts publickey/);
   env.SSH_AUTH_SOCK = join(cwd, 'agent');
   const agent = tool(['ssh-agent', '-D', '-a', env.SSH_AUTH_SOCK], { reject: false });
   t.teardown(() => agent.kill());

@@ -99,7 +99,7 @@ await t.test('the model stages only where that pays', async t => {
   t.has(await stagedWith({ scratch: '/local/$USER' }), { staged: false });
   const withoutScratch = await stagedWith(slow);
   t.equal(withoutScratch.staged, false);
-  t.match(withoutScratch.notes.join('\n'), /own disk would save/);
+  t.match(withoutScratch.notes.join('\n'), /local disk would save/);
   t.has(await stagedWith({ ...slow, scratch: '/local/$USER', staging: 'never' }), {
     staged: false,
   });

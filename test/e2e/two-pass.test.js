@@ -162,13 +162,13 @@ t.test('a fault in either pass fails the run with its cause', async t => {
   const command = words(`blastp -query protein.fa -db named -outfmt 6 ${SHORT_LIST} -out broken`);
   const split = words('--query-segments 1 --db-segments 2');
   const faults = [
-    ['blastp', 'if [[ $* == *"-outfmt 8"* ]]; then real "$@" | sed \\$d; exit; fi', /cut short/],
+    ['blastp', 'if [[ $* == *"-outfmt 8"* ]]; then real "$@" | sed \\$d; exit; fi', /truncated/],
     [
       'blastdbcmd',
       'if [[ $* == *entry_batch* ]]; then real "$@" | sed 1d; exit; fi',
       /answered for/,
     ],
-    ['blastp', 'if [[ $* == *subset* ]]; then kill -KILL $$; fi', /for want of memory/],
+    ['blastp', 'if [[ $* == *subset* ]]; then kill -KILL $$; fi', /for lack of memory/],
   ];
   for (const [program, fault, cause] of faults) {
     const options = withStandIn(cwd, program, `${fault}\nreal "$@"`);

@@ -100,7 +100,7 @@ await t.test('mates are checked', async t => {
   );
   await t.rejects(
     read('paired', 'a b', 'a'),
-    /1\.fq: record 2 \("b"\) has no mate, for 2\.fq ends after 1 record/,
+    /1\.fq: record 2 \("b"\) has no mate, because 2\.fq ends after 1 record/,
   );
   await t.rejects(read('paired', 'a', 'a b'), /2\.fq:5: record 2 \("b"\) has no mate/);
   await t.rejects(read('interleaved', 'a a b'), /record 3 \("b"\) has no mate/);

@@ -58,19 +58,19 @@ t.test("problems carry the user's lines, however the file was saved", async t =>
 });
 
 t.test('a long list of problems is cut short, and counted', t =>
-  refuses(t, `>a\n${'MK>\n'.repeat(1500)}`, /in\.fa:201: .*\nin\.fa: and 1,300 more problems$/),
+  refuses(t, `>a\n${'MK>\n'.repeat(1500)}`, /in\.fa:11: .*\nin\.fa: and 1,490 more problems$/),
 );
 
 t.test('text that would be searched as a sequence is refused', async t => {
   await refuses(
     t,
     `My favourite proteins\n>a\n${PROTEIN}\n`,
-    /^in\.fa:1: text stands before the first header/,
+    /^in\.fa:1: there is text before the first header/,
   );
   await refuses(
     t,
     `\nExported 2024-01-02\n>a\n${PROTEIN}\n`,
-    /^in\.fa:2: text stands before the first header/,
+    /^in\.fa:2: there is text before the first header/,
   );
   await refuses(
     t,

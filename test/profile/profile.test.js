@@ -78,6 +78,48 @@ t.test('an unknown key suggests the nearest', async t => {
   ]);
 });
 
+t.test('a key that resembles none gets no suggestion', async t => {
+  t.same(faultsIn('scheduler: slurm\ncolour: red\n'), [
+    'c.yaml:2: unknown key "colour"; docs/cluster-profile.md lists the keys',
+  ]);
+});
+
+t.test('of many faults, ten are listed and the rest counted', async t => {
+  const keys = Array.from({ length: 50 }, (_, at) => `key${at}: 1\n`);
+  const faults = faultsIn(`scheduler: slurm\n${keys.join('')}`);
+  t.equal(faults.length, 11);
+  t.equal(faults.at(-1), 'c.yaml: and 40 more problems');
+});
+
+t.test('a quoted key or value is short and printable', async t => {
+  const noise = 'x\x1b[31m\x07'.repeat(100);
+  for (const line of [`nodes: ${noise}`, `${noise}: 1`]) {
+    const [fault] = faultsIn(`scheduler: slurm\n${line}\n`);
+    t.match(fault, /^c\.yaml:2: \P{Cc}{1,150}$/u);
+  }
+});
+
+t.test('tabs that break the YAML get one message', async t => {
+  const indented = 'this line is indented with a tab, which YAML does not allow; use spaces';
+  const expected = {
+    'scheduler: slurm\n\tnodes: 2\n': `c.yaml:2: ${indented}`,
+    'scheduler: slurm\nsetup:\n\t- ls\n\t- pwd\n': `c.yaml:3: ${indented} on lines 3, 4`,
+    'scheduler: slurm\nsetup: |\n  ls\n  \tpwd\nstorage:\n\ttype: nfs\n': `c.yaml:6: ${indented}`,
+    'scheduler: slurm\nnodes\t2\nqueue: a\n':
+      'c.yaml:2: a tab separates the key from its value; write "key: value"',
+  };
+  for (const [text, fault] of Object.entries(expected)) t.same(faultsIn(text), [fault]);
+  t.match(faultsIn('scheduler: slurm\nnodes: 2\t4\n'), [/:2: .*contains a tab/]);
+});
+
+t.test('tabs are accepted where YAML allows them', async t => {
+  const text =
+    'scheduler:\tslurm\t# ours\n\t\nsetup:\n  - |\n    if true; then\n    \tls\n    fi\n';
+  const { scheduler, setup } = parseProfile(text, 'c.yaml');
+  t.equal(scheduler, 'slurm');
+  t.match(setup[0], 'then\n\tls\nfi');
+});
+
 t.test('every fault is listed with its line', async t => {
   const lines = [
     'scheduler: slrum',
@@ -110,7 +152,7 @@ t.test('every fault is listed with its line', async t => {
 t.test('what is no profile', async t => {
   t.match(faultsIn(''), [/:1: scheduler: expected/]);
   t.match(faultsIn('- slurm\n'), [/:1: the profile: expected keys and values/]);
-  t.match(faultsIn('scheduler: slurm\nstorage:\n\ttype: nfs\n'), [/:3: not valid YAML: Tabs/]);
+  t.match(faultsIn('scheduler: slurm\nstorage:\n\ttype: nfs\n'), [/:3: .*indented with a tab/]);
   t.match(faultsIn('scheduler: slurm\nqueue: *long\n'), [/:2: .*put the value in quotes/]);
   t.match(faultsIn('scheduler: slurm\n---\nnodes: 2\n'), [/:2: a second YAML document/]);
   await t.rejects(readProfile(join(folder, 'absent.yaml')), {

@@ -76,7 +76,9 @@ export async function runInsideJob(run: RunFolder, control: Control): Promise<bo
   const system = schedulerOf(run.plan).batch;
   const allocation = await system?.allocation?.();
   if (!system || !allocation) {
-    throw new InputError('"hpcgen allocation" is for job scripts, and this is not within a job');
+    throw new InputError(
+      '"hpcgen allocation" is for job scripts, and this is not running in a job',
+    );
   }
   const { jobId } = allocation;
   const startTasks = starterFor(system, allocation, await system.currentWalltime?.());

@@ -121,7 +121,7 @@ class StageRunner {
       const node = nodes[tries % nodes.length]!;
       const errorText = await this.#runStep(work, shares, index, node);
       if (has('begun') || stop.aborted) return undefined;
-      const error = `no task could start on node ${node.name}: ${errorText || 'it gave no reason'}`;
+      const error = `no task could start on node ${node.name}: ${errorText || 'no error message'}`;
       if (!this.#warnedNodes.has(node.name)) console.error(`hpcgen: ${error}`);
       this.#warnedNodes.add(node.name);
       if (!has('taken')) await sleep(START_PAUSE_MS);

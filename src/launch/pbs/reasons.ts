@@ -14,7 +14,8 @@ const RULES: Rule[] = [
   [
     /^Can Never Run/,
     'never',
-    'no nodes can give what it asks for. Correct "nodes", "coresPerNode", "memoryPerNode" or ' +
+    'no nodes have the resources that it requests. Correct "nodes", "coresPerNode", ' +
+      '"memoryPerNode" or ' +
       '"directives" in the cluster profile, cancel the run, and plan it again',
   ],
   [/too many failed attempts/, 'held', 'nodes failed to start it too often. Ask an administrator'],
@@ -23,7 +24,7 @@ const RULES: Rule[] = [
   [
     /dedicated|prime ?time/i,
     'queued',
-    'it would run into hours that the site keeps for other work',
+    'it would overlap a period that the site reserves for other work',
   ],
   [
     /Insufficient|Not enough|No available/i,
@@ -43,7 +44,10 @@ function explainHold({
   if (depend?.includes('after') && !/[op]/.test(types)) {
     return { outlook: 'dependent', meaning: 'an earlier job must end first' };
   }
-  return { outlook: 'held', meaning: 'the server or an administrator held it. Ask the site' };
+  return {
+    outlook: 'held',
+    meaning: 'the server or an administrator held it. Ask an administrator',
+  };
 }
 
 export function explainWait({ state, comment, attributes }: WaitingJob): Wait {
@@ -58,5 +62,9 @@ export function explainWait({ state, comment, attributes }: WaitingJob): Wait {
     W: 'it may not start before a set time',
     M: 'it was moved to another server',
   };
-  return { reason, outlook: 'queued', meaning: meanings[state] ?? 'its turn has not come' };
+  return {
+    reason,
+    outlook: 'queued',
+    meaning: meanings[state] ?? 'the scheduler has not started it yet',
+  };
 }

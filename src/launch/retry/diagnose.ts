@@ -82,14 +82,14 @@ function memoryFinding(
   }
   return {
     kind: 'memory',
-    cause: `was ended by signal 9, most likely for want of memory${withBytes}`,
+    cause: `was ended by signal 9, probably for lack of memory${withBytes}`,
     signature: `killed at ${record.endSeconds}`,
   };
 }
 
 function errorFinding({ exitCode, host }: TaskRecord, lines: string[]): Finding {
   const signal = signalOf(exitCode);
-  const lastLine = lines.findLast(line => !OWN_LINE.test(line)) ?? '';
+  const lastLine = messagesAmong(lines).at(-1) ?? '';
   // Without what differs between attempts: the scratch folder, the host, process IDs and times.
   const message = lastLine
     .replaceAll(host, '')
@@ -106,7 +106,9 @@ export function findingOf(evidence: Evidence): Finding {
   const { record, ended, lines, schedulerText, killPatterns, job } = evidence;
   const text = lines.join('\n');
   if (!record || DISK_FULL.test(text)) {
-    const cause = record ? 'found the disk full' : 'could not write its record, as on a full disk';
+    const cause = record
+      ? 'failed because a disk is full'
+      : 'could not write its record; a disk may be full';
     return { kind: 'storage', cause, signature: 'storage' };
   }
 
@@ -145,6 +147,11 @@ function hadLongestTime(run: RunFolder, stage: Stage, task: number, evidence: Ev
   const endSeconds = job.timedOutAtSeconds ?? record.endSeconds;
   const ownSeconds = endSeconds - record.startSeconds;
   return !job.packed || ownSeconds >= OVERLONG_SHARE * maxWalltimeSeconds;
+}
+
+/** Of a log's lines, those that do not merely mark the start and the end of the task. */
+export function messagesAmong(lines: string[]): string[] {
+  return lines.filter(line => !OWN_LINE.test(line));
 }
 
 /** The end of a task's log, without the lines of earlier attempts. */

@@ -60,7 +60,7 @@ export function reasonToStop(
 ): string | undefined {
   const earlier = failures[taskKey(failure)] ?? [];
   if (failure.kind !== 'lost' && earlier.includes(failure.signature)) {
-    return 'It failed in this way twice.';
+    return 'It failed in the same way twice.';
   }
   if (earlier.length < retries) return undefined;
   if (retries === 0) return 'The profile allows no retries.';

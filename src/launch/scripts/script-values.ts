@@ -49,7 +49,7 @@ export function stageValues(part: StagePart): Record<string, string> {
 const DESCRIPTIONS = {
   review:
     'This job follows the others of its submission. ' +
-    'It retries what failed, queues what did not fit, or tidies up.',
+    'It retries what failed, queues what did not fit, or removes intermediate files.',
   confirm: 'This job is held until the run has ended. It succeeds only if the output is there.',
 };
 

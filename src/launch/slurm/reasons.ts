@@ -14,20 +14,28 @@ export const TOO_LARGE =
 
 /** The first rule that matches counts. */
 const RULES: Rule[] = [
-  [/^(None|WaitingForScheduling|SchedDefer|FedJobLock)?$/, 'queued', 'Slurm has yet to look at it'],
+  [
+    /^(None|WaitingForScheduling|SchedDefer|FedJobLock)?$/,
+    'queued',
+    'Slurm has not considered it yet',
+  ],
   [/^Priority$/, 'queued', 'other jobs are ahead of it'],
   [/^Resources$/, 'queued', 'it is next, once enough cores and memory are free'],
   [/^Dependency$/, 'dependent', 'an earlier job must end first'],
-  [/^JobArrayTaskLimit$/, 'dependent', 'the run already uses all the cores that it may'],
-  [/^BeginTime$/, 'queued', 'it may not start before a set time, as after a requeue'],
-  [/^Cleaning$/, 'queued', 'it was requeued, and its last attempt is being cleared away'],
+  [/^JobArrayTaskLimit$/, 'dependent', 'the run already uses all the cores that it is allowed'],
+  [/^BeginTime$/, 'queued', 'it may not start before a set time, for example after a requeue'],
+  [/^Cleaning$/, 'queued', 'it was requeued, and Slurm is cleaning up after its last attempt'],
   [/^Prolog$/, 'queued', 'its nodes are being prepared'],
   [/^Licenses$/, 'queued', 'a licence that it needs is in use'],
   [/^Reservation$/, 'queued', 'its reservation has not begun, or is full'],
   [/^BurstBuffer/, 'queued', 'its burst buffer is not ready'],
   [/^(Power|MaxPoweredUpNodes)/, 'queued', 'the site limits the power that nodes use'],
   [/^MpiPortsBusy$/, 'queued', "the nodes' ports are in use"],
-  [/maintenance/i, 'queued', 'it would not end before a planned maintenance, so it starts after'],
+  [
+    /maintenance/i,
+    'queued',
+    'it would not end before a planned maintenance, so it starts afterwards',
+  ],
   [
     /^(ReqNodeNotAvail|NodeDown|FrontEndDown|Nodes required for job)/,
     'queued',
@@ -36,9 +44,9 @@ const RULES: Rule[] = [
 
   [FAILED_LAUNCH, 'queued', 'its node failed to start it, and hpcgen has asked for another try'],
   [/^JobHeldUser$/, 'held', `you or a directive held it. It ${RELEASE}`],
-  [/^JobHeldAdmin$/, 'held', 'an administrator held it, and only one can release it'],
+  [/^JobHeldAdmin$/, 'held', 'an administrator held it, and only an administrator can release it'],
   [/^JobHoldMaxRequeue$/, 'held', `it was requeued too often. It ${RELEASE}`],
-  [/held/i, 'held', `it was requeued and held, as after a failed prolog. It ${RELEASE}`],
+  [/held/i, 'held', `it was requeued and held, for example after a failed prolog. It ${RELEASE}`],
   [/^Partition(Down|Inactive)$/, 'held', 'an administrator has stopped its partition'],
   [
     /^(JobLaunchFailure|SystemFailure|NonZeroExitCode|RaisedSignal|InactiveLimit|TimeLimit|OutOfMemory)$/,
@@ -54,7 +62,8 @@ const RULES: Rule[] = [
   [
     /^(PartitionNodeLimit|PartitionConfig|MaxMemPerLimit)$/,
     'never',
-    'its partition does not allow, or has not got, the nodes, cores or memory that it asks for. ' +
+    'its partition does not allow, or does not have, the nodes, ' +
+      'cores or memory that it asks for. ' +
       `Unless nodes are only down, correct "nodes", "coresPerNode" or "memoryPerNode" ${REPLAN}`,
   ],
   [
@@ -67,7 +76,11 @@ const RULES: Rule[] = [
     'never',
     `its account or QOS may not be used there. Correct "account", "queue" or --qos ${REPLAN}`,
   ],
-  [/^Reservation(Deleted|Invalid)$/, 'never', `its reservation is gone. Correct that ${REPLAN}`],
+  [
+    /^Reservation(Deleted|Invalid)$/,
+    'never',
+    `its reservation no longer exists. Correct that ${REPLAN}`,
+  ],
   [/^DeadLine$/, 'never', `it cannot end before its --deadline. Correct that ${REPLAN}`],
   [
     /^DependencyNeverSatisfied$/,
@@ -82,11 +95,11 @@ const RULES: Rule[] = [
   ],
   [/^QOSMin/, 'never', `its QOS takes only larger jobs. Choose another ${REPLAN}`],
 
-  [/Run(Minutes|Mins)/, 'queued', 'running jobs have booked all the time that may be booked'],
+  [/Run(Minutes|Mins)/, 'queued', 'running jobs have reached the limit on reserved run time'],
   [
     /^((Assoc|QOS)Grp(\w+Minutes(Limit)?|WallLimit)|(Association|QOS)TimeLimit|QOSUsageThreshold)$/,
     'held',
-    'the account or QOS has too little of its time budget left. Ask the site for more',
+    'the account or QOS has too little of its time budget left. Ask the administrators for more',
   ],
   [/Jobs?(Per\w+|Limit)$/, 'queued', 'as many jobs are running as your account or QOS allows'],
   [

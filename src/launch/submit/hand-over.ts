@@ -59,7 +59,9 @@ export async function findSuccessor(
   const hasOlder = submitters.some(({ id, wait }) => !wait && parseInt(id) < ownNumber);
   if (hasOlder && waitedSeconds > EXIT_SECONDS + latencyOf(run.plan.cluster)) return true;
   if (waitedSeconds > GIVE_UP_SECONDS) {
-    throw new RunError('the queue stayed full, with no room even for a job to try again later');
+    throw new RunError(
+      'the queue stayed full, so even the job that retries later could not be submitted',
+    );
   }
   if (waitedSeconds < REQUEUE_SECONDS || !system.requeue) return false;
   return system.requeue(view, ownId!).then(

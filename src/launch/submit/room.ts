@@ -118,8 +118,8 @@ export class Room {
     if ((await this.#count(await this.#scope())) > ownJobs) return undefined;
     if ((limits?.groupQueuedJobs?.value ?? 0) > ownJobs + 1) return undefined;
     return (
-      `${cause}\nNone of your other jobs is in the way. A run needs room for three jobs, ` +
-      'or for one if it is planned with --one-job.'
+      `${cause}\nNone of your other jobs counts against this limit. ` +
+      'A run needs room for three jobs, or for one if it is planned with --one-job.'
     );
   }
 

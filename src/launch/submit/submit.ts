@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { RunError } from '../../errors.js';
+import { quote } from '../../shell.js';
 import type { PendingStage } from '../../run-folder/records.js';
 import type { RunFolder } from '../../run-folder/run-folder.js';
 import { counted } from '../../words.js';
@@ -70,9 +71,10 @@ export function mergeHere(run: RunFolder, control: Control = {}): Promise<Submit
     const missing = pending.findLast(({ stage }) => stage.role !== 'merge');
     if (!missing) return requestedRound(run, pending, previous);
     const { stage, tasks } = missing;
+    const others = tasks.length > 1 ? ` and ${counted(tasks.length - 1, 'other')} are` : ' is';
     throw new RunError(
-      `cannot merge: ${counted(tasks.length, 'task')} of stage "${stage.name}" ` +
-        `(first: ${tasks[0]}) not done; "hpcgen submit" runs what is missing`,
+      `cannot merge: ${stage.name} task ${tasks[0]}${others} not done. ` +
+        `Run "hpcgen submit ${quote(run.path)}" to finish the run`,
     );
   };
   return submitRound(

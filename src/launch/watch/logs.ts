@@ -1,4 +1,7 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { closeSync, constants, copyFileSync, fstatSync, openSync, readSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
+import { join } from 'node:path';
 
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 12;
@@ -19,5 +22,16 @@ export function lastLinesOf(path: string): string[] {
       .slice(-TAIL_LINES);
   } catch {
     return [];
+  }
+}
+
+/** Copies a log out of a folder that is about to be removed. Returns where it is, for a message. */
+export function keepLog(path: string): string | undefined {
+  const copy = join(tmpdir(), `hpcgen-${randomBytes(4).toString('hex')}.log`);
+  try {
+    copyFileSync(path, copy, constants.COPYFILE_EXCL);
+    return `${copy} on ${hostname()}`;
+  } catch {
+    return undefined;
   }
 }

@@ -4,7 +4,7 @@ import { listFolder, listRecords } from '../../run-folder/records.js';
 import type { RunFolder } from '../../run-folder/run-folder.js';
 import { readWarnings, type RunWarnings } from '../../run-folder/warnings.js';
 import { diagnoser, failedTasks } from '../retry/diagnose.js';
-import { etaSecondsOf } from './eta.js';
+import { timeLeftOf } from './eta.js';
 import { type Failure, withNextStep } from '../retry/failures.js';
 import { lastLinesOf, SUBMIT_LOG } from './logs.js';
 import { jobName, RESULT, WHOLE_RUN } from '../job-names.js';
@@ -31,6 +31,8 @@ export interface RunStatus extends RunWarnings {
   stages: ({ name: string } & TaskCounts)[];
   /** The time left, while the run is going. */
   etaSeconds?: number;
+  /** True if tasks have run for much longer than expected, which makes that time a guess. */
+  overrunning?: boolean;
   /** Why jobs have not started, while the run is going. */
   waiting?: JobWait[];
   /** The first few failed tasks. */
@@ -72,9 +74,7 @@ function notesOf(run: RunFolder): string[] {
   const path = run.output(run.lastStage, 0, 'notes');
   const notes = existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
   if (!existsSync(run.plan.output.path)) {
-    notes.push(
-      'The output has since been moved or deleted. Submitting the run again writes it anew.',
-    );
+    notes.push('The output has since been moved or deleted. To recreate it, submit the run again.');
   }
   return notes;
 }
@@ -89,7 +89,7 @@ function submissionError(run: RunFolder, submission: Submission | undefined): st
   if (awaitsRoom && jobs.length === 0) {
     return (
       'it waits for room in the queue, but no job is left to submit it. ' +
-      'The jobs of your next run would, unless you cancel this one'
+      'Submit it again, or cancel it; otherwise the jobs of your next run will submit it'
     );
   }
   const unbegun = jobs.find(({ stage, inside }) => stage === WHOLE_RUN && !inside);
@@ -99,7 +99,8 @@ function submissionError(run: RunFolder, submission: Submission | undefined): st
     const folder = join(submission!.path, unbegun.folder!);
     logs.push(...listFolder(folder).map(name => join(folder, name)));
   }
-  return logs.flatMap(lastLinesOf).join('\n') || undefined;
+  const written = logs.filter(log => lastLinesOf(log).length > 0);
+  return written.flatMap(log => [...lastLinesOf(log), `Log: ${log}`]).join('\n') || undefined;
 }
 
 export async function statusOf(run: RunFolder): Promise<RunStatus> {
@@ -152,7 +153,7 @@ export async function statusOf(run: RunFolder): Promise<RunStatus> {
       failed: sum('failed'),
     },
     stages,
-    etaSeconds: active && !finished ? etaSecondsOf(run, allRecords) : undefined,
+    ...(active && !finished ? timeLeftOf(run, allRecords) : { etaSeconds: undefined }),
     waiting: finished ? undefined : waiting,
     failures,
     error,

@@ -54,7 +54,7 @@ export class ReportReader {
     const line = JSON.stringify(this.#line.trim().slice(0, MAX_QUOTED_LENGTH));
     throw brokenAssumption(
       this.path,
-      `the line ${line} stands where the next query or the end of the report should`,
+      `the line ${line} appears where the next query or the end of the report was expected`,
     );
   }
 

@@ -113,7 +113,7 @@ export async function results({ outputs, ...address }: ResultsRequest): Promise<
   const missing = firstMissing();
   if (missing) {
     throw new RunError(
-      `${resolve(missing)}: this part of the result is gone; plan the run again with --force`,
+      `${resolve(missing)}: this part of the result is missing; plan the run again with --force`,
     );
   }
 

@@ -29,7 +29,7 @@ export interface Attempt extends RunAddress {
 export function openRun({ workspace, id }: RunAddress): DirectRun {
   const path = resolve(workspace, RUN);
   if (!existsSync(join(path, 'plan.json'))) {
-    throw new InputError(`${path}: this run is no longer there; plan it again`);
+    throw new InputError(`${path}: this run no longer exists; plan it again`);
   }
   const folder = RunFolder.open(path);
   if (folder.plan.id !== id) {

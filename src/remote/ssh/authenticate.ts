@@ -85,9 +85,9 @@ export class Authentication {
         methods = yield { type: 'password', username, password };
       } else {
         throw this.refusal(
-          `refused the login; it takes ${methods.join(', ')}`,
+          `refused the login; it accepts ${methods.join(', ')}`,
           'Check ssh.user and ssh.key in the profile, or your ssh config. ' +
-            'If ssh itself logs in, as with Kerberos, set ssh.client to "system".',
+            'If ssh itself logs in, for example with Kerberos, set ssh.client to "system".',
         );
       }
     }
@@ -109,7 +109,7 @@ export class Authentication {
     let outcome = 'not accepted';
     function onSigned(): void {
       signed = true;
-      outcome = 'accepted, but not enough';
+      outcome = 'accepted, but the server requires another step';
     }
     function onError(cause: string): void {
       outcome = cause;
@@ -134,7 +134,8 @@ export class Authentication {
       const question = prompts[0]?.prompt.trim();
       throw this.refusal(
         `asks "${question}", and there is no terminal to answer on`,
-        'Run this command on a terminal, without BatchMode, or use a key that suffices.',
+        'Run this command on a terminal, without BatchMode, ' +
+          'or use a key that needs no further answer.',
       );
     }
     const answers: string[] = [];

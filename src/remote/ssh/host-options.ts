@@ -85,7 +85,7 @@ export class HostOptions {
 
   #include({ words, place }: ConfigLine, includeBase: string, depth: number): void {
     if (depth === MAX_INCLUDE_DEPTH) {
-      throw new InputError(`${place}: this Include leads back to itself; remove it`);
+      throw new InputError(`${place}: this Include is recursive; remove it`);
     }
     const paths = words.flatMap(pattern => includedFiles(pattern, includeBase));
     for (const path of paths) this.#read({ path, includeBase }, depth + 1);

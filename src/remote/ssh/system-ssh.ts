@@ -59,7 +59,8 @@ function loginFailure(host: string, stderr: string): Error {
   }
   return new RunError(
     `ssh could not log in to ${host}:\n${said}\n` +
-      'Check that ssh alone can. A Kerberos ticket or a certificate may have expired.',
+      'Check that you can log in with ssh itself. A Kerberos ticket or a ' +
+      'certificate may have expired.',
   );
 }
 

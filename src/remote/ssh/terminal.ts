@@ -34,7 +34,7 @@ export async function askOnTerminal(
     writeSync(output, withoutControlCodes(question));
     return await new Promise((resolve, reject) => {
       reader.once('line', resolve);
-      reader.once('close', () => reject(new RunError('the login was given up')));
+      reader.once('close', () => reject(new RunError('the login was cancelled')));
     });
   } finally {
     reader.close();

@@ -83,7 +83,7 @@ export async function runChecks(
     general.push(warning('profile', note, fix));
   }
   for (const conflict of schedulerNamed(cluster.scheduler).batch?.conflicts?.(cluster, {}) ?? []) {
-    general.push(warning('variables', conflict, 'Unset the variable if it is not meant.'));
+    general.push(warning('variables', conflict, 'Unset the variable if you did not intend this.'));
   }
   if (!limits || signal.aborted) return general;
   if (schedulerNamed(cluster.scheduler).batch) onSubmit();

@@ -33,7 +33,7 @@ function checkBound({ key, value, limit, format = String, share = 1, lenient }: 
   const limitText = `${format(limit.value)} (${limit.source})`;
   const fix = `Set "${key}: ${format(limit.value)}" in the profile.`;
   if (value === undefined) {
-    return [warning(key, `is not given, so a large run may go beyond ${limitText}`, fix)];
+    return [warning(key, `is not given, so a large run may exceed ${limitText}`, fix)];
   }
   if (value * share <= limit.value) {
     return [ok(key, `${format(value)}, and the limit is ${limitText}`)];
@@ -113,7 +113,7 @@ function checkQueue(site: Site, name: string | undefined, cluster: Cluster): Che
   const fix =
     others.length > 0
       ? `Set "queue" in the profile to one of ${others.join(', ')}.`
-      : 'Ask the site which queue you may use, and set "queue" in the profile.';
+      : 'Ask the administrators which queue you may use, and set "queue" in the profile.';
   if (!queue && name === undefined) {
     return [warning('queue', 'is not given, and the site shows no default', fix)];
   }

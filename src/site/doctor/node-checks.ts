@@ -18,14 +18,14 @@ function checkSetup(lines: string[], { host, answers }: Findings): Check {
     return failed(
       'setup',
       `the lines ${outcome} on ${host}: ${outputTail(text)}`,
-      'Mend "setup" in the profile. Each line must succeed in a bash that is no login shell.',
+      'Correct "setup" in the profile. Each line must succeed in a non-login bash shell.',
     );
   }
   if (missing) {
     return failed(
       'setup',
       `${host} has no ${missing} on PATH, which tasks need`,
-      'Let the setup lines add to PATH rather than replace it, ' +
+      'Make the setup lines add to PATH instead of replacing it, ' +
         'as in "export PATH=/apps/bin:$PATH".',
     );
   }
@@ -45,11 +45,12 @@ function checkPrefix(prefix: string[], { host, answers }: Findings): Check {
   const hidden: string[] = [];
   if (answers['prefix-folder']!.status !== 0) hidden.push(process.cwd());
   if (answers['prefix-scratch']!.status !== 0) hidden.push(answers.scratch!.text);
-  if (hidden.length === 0) return ok(name, 'programs behind it see this folder and scratch');
+  if (hidden.length === 0)
+    return ok(name, 'programs started with it can use this folder and scratch');
   return failed(
     name,
-    `programs behind it cannot use ${hidden.join(' or ')} on ${host}`,
-    `Bind that into the container, as with Apptainer's "--bind ${hidden.join(',')}".`,
+    `programs started with it cannot use ${hidden.join(' or ')} on ${host}`,
+    `Bind that into the container, for example with Apptainer's "--bind ${hidden.join(',')}".`,
   );
 }
 
@@ -89,7 +90,8 @@ function checkInstallation({ host, answers }: Findings): Check {
   return failed(
     'hpcgen',
     detail,
-    'Install hpcgen where the nodes see it, as with "npm install --global --prefix ~/.local", ' +
+    'Install hpcgen where the nodes see it, for example with "npm ' +
+      'install --global --prefix ~/.local", ' +
       'and use that copy.',
   );
 }
@@ -99,7 +101,7 @@ function checkSubmission(
   { oneJob }: Place['cluster'],
 ): Check {
   const name = 'submitFromNodes';
-  if (oneJob) return skipped(name, 'a run in one job submits no other');
+  if (oneJob) return skipped(name, 'a run in one job submits no other jobs');
   if (!submit) {
     return skipped(name, 'is false, so retries need "hpcgen submit --wait" on this machine');
   }
@@ -147,7 +149,8 @@ export function checkNode(
       state: 'warning',
       detail:
         `${setupHere.detail}; ` +
-        'runs are planned on this machine, with the tools that it has without them',
+        'runs are planned on this machine, using the tools that are on ' +
+        'PATH without the setup lines',
     });
   }
   if (commandPrefix && node.answers.prefix!.status !== 0) {

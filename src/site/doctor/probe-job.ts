@@ -5,7 +5,7 @@ import { causeOf, RunError } from '../../errors.js';
 import { jobNames } from '../../launch/job-names.js';
 import { describeWait } from '../../launch/watch/waits.js';
 import type { Control } from '../../launch/scheduler.js';
-import { lastLinesOf } from '../../launch/watch/logs.js';
+import { keepLog, lastLinesOf } from '../../launch/watch/logs.js';
 import { settledPending } from '../../launch/retry/next-round.js';
 import { schedulerOf } from '../../launch/registry.js';
 import { isFinished, type RunStatus, statusOf } from '../../launch/watch/status.js';
@@ -34,7 +34,7 @@ function explainRefusal({ message }: RunError): Check {
   const errorText = match?.[1] ?? message;
   const fix =
     match?.[2] ??
-    'Check "queue", "account" and "directives" in the cluster profile against this complaint';
+    'Check "queue", "account" and "directives" in the cluster profile against this error';
   return failed('job', outputTail(errorText), `${fix}.`);
 }
 
@@ -51,10 +51,12 @@ async function explainUnfinished(run: RunFolder): Promise<Check> {
   const status = await statusOf(run);
   const [failure] = status.failures;
   if (failure) {
+    const kept = keepLog(failure.log);
+    const logNote = kept ? `Log: ${kept}. ` : '';
     return failed(
       'job',
       `its task ${failure.cause}: ${outputTail(failure.lastLines.join('\n'))}`,
-      'Mend what it names. ' +
+      `${logNote}Fix this, then repeat the "hpcgen doctor" command. ` +
         'The usual causes are a full disk, "storage.scratch" and the profile\'s own templates.',
     );
   }
@@ -62,7 +64,7 @@ async function explainUnfinished(run: RunFolder): Promise<Check> {
   const { batch } = schedulerOf(run.plan);
   const log = job?.folder && batch ? batch.logOf(job.folder, job.id, '0') : '';
   const said = status.error ?? (existsSync(log) ? lastLinesOf(log).join('\n') : undefined);
-  const fix = 'Work in a folder that the nodes mount at the same path and may write in';
+  const fix = 'Use a folder that the nodes mount at the same path and can write to';
   if (said !== undefined) {
     return failed(
       'job',
@@ -73,7 +75,7 @@ async function explainUnfinished(run: RunFolder): Promise<Check> {
   return failed(
     'folder',
     `the job ended without writing anything in ${process.cwd()}`,
-    `${fix}. If this is one, ask the site what became of job ${job?.id}.`,
+    `${fix}. If this folder is like that, ask the administrators what happened to job ${job?.id}.`,
   );
 }
 
@@ -99,7 +101,7 @@ export async function runProbe(
   const hung = failed(
     'job',
     `its task did not end within ${describeSeconds(PROBE_SECONDS)}`,
-    'Take out any setup line that waits for something.',
+    'Remove any setup line that waits for input or hangs.',
   );
   try {
     await withTimeout(PROBE_SECONDS, control => submitOnly(run, [{ stage, tasks: [0] }], control));

@@ -23,7 +23,7 @@ export function checkScratch({ storage }: Cluster, { host, log, answers }: Findi
   if (refused) {
     return failed(
       'scratch',
-      `${host} cannot use ${refused}, so tasks would fall back on ${path}`,
+      `${host} cannot use ${refused}, so tasks would use ${path} instead`,
       FIX,
     );
   }
@@ -40,6 +40,10 @@ export function checkScratch({ storage }: Cluster, { host, log, answers }: Findi
     return warning('scratch', `${detail}, which a large search may fill`, FIX);
   }
   return answers['scratch-type']!.text === 'tmpfs'
-    ? warning('scratch', `${detail}, but is held in memory, which may count against a job's`, FIX)
+    ? warning(
+        'scratch',
+        `${detail}, but is in memory, so its files may count against a job's memory limit`,
+        FIX,
+      )
     : ok('scratch', detail);
 }

@@ -58,13 +58,13 @@ function checkSuite(
   const { name, title } = suite;
   const { version, problem } = stateOf(suite, node);
   const own = here && stateOf(suite, here);
-  const skipAdvice = `If you do not use ${title}, name the tool that you do with --tool.`;
+  const skipAdvice = `If you do not use ${title}, name the tool that you use with --tool.`;
   const firstProblem = problem ?? (plansHere ? own?.problem : undefined);
   if (firstProblem) {
     return failed(
       name,
       firstProblem,
-      `Load one whole, working ${title} in the profile's "setup". ${skipAdvice}`,
+      `Load one complete version of ${title} in the profile's "setup". ${skipAdvice}`,
     );
   }
   if (!version) {

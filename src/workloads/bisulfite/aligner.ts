@@ -31,23 +31,44 @@ export const USAGE: Usage = {
   summary:
     'Aligns bisulfite reads with bowtie2 by the three-letter method, and calls methylation. ' +
     "The files follow Bismark's conventions.",
-  options: [
-    ['--reference FILE', 'FASTA, plain or in gzip. Its converted indexes are built once, and kept'],
-    ...READ_OPTIONS,
-    ['-o, --output FILE', 'SAM, BAM or CRAM. The methylation files go beside it'],
-    ['--non-directional', 'Reads come from all four strands'],
-    ['--pbat', 'Reads come from the two complementary strands'],
-    [
-      '--max-mismatches N',
-      'For each read. A gap counts as 5/6 of one, and half of one for each base. ' +
-        'The default is 1 for every 23 bases',
+  groups: {
+    Input: [
+      [
+        '--reference FILE',
+        'FASTA, plain or gzip. Its converted indexes are built once and cached. Required',
+      ],
+      ...READ_OPTIONS,
     ],
-    ['-X, --maxins N', 'The longest fragment of a pair (500)'],
-    ['--deduplicate', 'Keeps only the first of fragments with the same strand and ends'],
-    ['--unmapped', 'Writes the reads that align nowhere to OUT.unmapped.fq.gz'],
-    ['--ambiguous', 'Writes those with equally good places to OUT.ambiguous.fq.gz'],
-    SORT_OPTION,
-  ],
+    'Library (default: directional)': [
+      ['--non-directional', 'Reads come from all four strands'],
+      ['--pbat', 'Reads come from the two complementary strands'],
+    ],
+    Alignment: [
+      [
+        '--max-mismatches N',
+        'Mismatches allowed in each read. A gap counts as 5/6 of a mismatch, ' +
+          'plus 1/2 for each of its bases. Default: 1 for every 23 bases',
+      ],
+      ['-X, --maxins N', `The maximum fragment length of a pair. Default: ${DEFAULT_MAX_INSERT}`],
+      [
+        '--deduplicate',
+        'Of fragments with the same strand and ends, keep only the first. Default: keep all',
+      ],
+    ],
+    Output: [
+      [
+        '-o, --output FILE',
+        'SAM, BAM or CRAM. The methylation files go in the same folder. Required',
+      ],
+      ['--unmapped', 'Write reads that do not align to OUT.unmapped.fq.gz. Default: off'],
+      [
+        '--ambiguous',
+        'Write reads with several equally good alignments to OUT.ambiguous.fq.gz. Default: off',
+      ],
+      SORT_OPTION,
+    ],
+  },
+  example: 'bisulfite --reference ref.fa --reads r1.fq.gz --mates r2.fq.gz -o sample.bam',
 };
 
 export const stemOf = (output: string): string => output.replace(/\.(sam|bam|cram)$/i, '');
@@ -111,7 +132,7 @@ function sideFilesOf(kinds: string[], paired: boolean, output: string): Alignmen
 }
 
 export const bisulfite: Aligner = ([name = '', ...words]) => {
-  const given = parseBuiltInCommand(name, USAGE.options, words);
+  const given = parseBuiltInCommand(name, USAGE, words);
   const reads = readFilesOf(given);
   const output = given.value('--output');
   if (!output || ['-', '/dev/stdout'].includes(output)) {

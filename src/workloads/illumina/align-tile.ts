@@ -107,8 +107,8 @@ function refuseOtherOrder(section: Section, name: string): void {
   const expected = firstReadName(section);
   if (expected === undefined) return;
   if (expected.slice(0, COMPARED_LETTERS) === name.slice(0, COMPARED_LETTERS)) return;
-  const problem = `the aligner wrote a record for "${name}" where one for "${expected}" was due`;
-  throw new RunError(`${problem}, so its records cannot be given to their samples`);
+  const problem = `the aligner wrote a record for "${name}" instead of one for "${expected}"`;
+  throw new RunError(`${problem}, so its records cannot be assigned to their samples`);
 }
 
 export async function alignTile(

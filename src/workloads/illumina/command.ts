@@ -110,8 +110,8 @@ function optionWords(given: Arguments): Word[] {
 export function illuminaCommand(command: string[], aligners: Tool[]): IlluminaCommand {
   const [name = '', ...words] = command;
   const isPipeline = name === 'pipeline';
-  const { options } = isPipeline ? pipelineUsage(aligners) : DEMUX;
-  const given = parseBuiltInCommand(name, options, words);
+  const usage = isPipeline ? pipelineUsage(aligners) : DEMUX;
+  const given = parseBuiltInCommand(name, usage, words);
   return {
     runFolder: given.value('--runfolder-dir') ?? given.refuse('name the run folder with -R'),
     outputFolder: given.value('--output-dir') ?? given.refuse('name the output folder with -o'),

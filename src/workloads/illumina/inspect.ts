@@ -45,7 +45,7 @@ interface RunFiles {
 export function absenceNote(absent: Tile[]): string[] {
   if (absent.length === 0) return [];
   return [
-    'Warning: RunInfo.xml names tiles of which the folder has no file, ' +
+    'Warning: RunInfo.xml lists tiles that have no files in the folder, ' +
       `and which are left out: ${describeTiles(absent)}.`,
   ];
 }
@@ -107,7 +107,7 @@ function selectTiles(
   const problem =
     absent.length > 0
       ? 'no base calls under Data/Intensities/BaseCalls; add --follow if they are still to come'
-      : 'no tile is left by --tiles and the sample sheet';
+      : '--tiles and the sample sheet select no tile';
   throw new InputError(`${command.runFolder}: ${problem}`);
 }
 
@@ -124,7 +124,7 @@ function sheetNotes(sheet: SampleSheet, { lanes }: Conversion, usedKeys: Set<str
   const renamed = sheet.rows.find(({ name }) => safeName(name) !== name);
   if (renamed) {
     notes.push(
-      "Some names hold characters that do not belong in a file's name: " +
+      'Some names contain characters that are not allowed in file names: ' +
         `${JSON.stringify(renamed.name)} becomes ${safeName(renamed.name)}.`,
     );
   }

@@ -38,7 +38,8 @@ export interface PlannedAligning {
 /** How the records may differ from those of demux followed by the aligner. */
 function differenceNotes(alignment: Alignment, { split }: PlanRequest): string[] {
   const unknown = unknownOptionsClause(alignment);
-  const batches = 'bwa gets each tile by itself, which changes its ties and its insert sizes';
+  const batches =
+    'bwa aligns each tile separately, which changes how it breaks ties and estimates insert sizes';
   const reasons = [alignment.batch && batches, unknown].filter(reason => reason !== undefined);
   if (split.identical && reasons.length > 0) {
     const fix = 'run demux and then the aligner, or leave --identical out';
@@ -74,7 +75,7 @@ function refuseUnsupportedOptions(alignment: Alignment, options: string[]): void
   if (reserved || omitsReads || writesFiles || alignment.unsplittable) {
     const why =
       'the pipeline needs a record for every read, and sets the read groups and files itself';
-    const unsupported = reserved ?? 'the options on those';
+    const unsupported = reserved ?? 'the options that affect these';
     throw new InputError(`--aligner-options: ${why}; leave out ${unsupported}`);
   }
 }
@@ -88,7 +89,7 @@ export async function planAligning(
   const mates = matesIn(lanes[0]!);
   if (mates > 2 || lanes.some(lane => matesIn(lane) !== mates)) {
     throw new InputError(
-      'the pipeline aligns one read of each cluster or two, alike in every lane; ' +
+      'the pipeline aligns one or two reads of each cluster, the same in every lane; ' +
         'check the bases mask',
     );
   }

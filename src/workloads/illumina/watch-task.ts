@@ -49,7 +49,7 @@ function absentTilesByTask({ conversion, tiles }: Settings, marker: string): Til
   const found = new Map(lanes.map(({ lane }) => [lane, tilesOnDisk(runFolder, lane)]));
   const isAbsent = ({ lane, tile }: Tile): boolean => found.get(lane)?.has(tile) === false;
   if (tiles.flat().every(isAbsent)) {
-    throw new RunError(`${runFolder}: ${marker} is there, but no base calls are`);
+    throw new RunError(`${runFolder}: ${marker} exists, but the folder has no base calls`);
   }
   return tiles.map(own => own.filter(isAbsent));
 }

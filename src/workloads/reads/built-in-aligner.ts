@@ -6,13 +6,16 @@ import { type Arguments, wordsOf } from './arguments.js';
 import type { BuiltInOption } from './built-in-command.js';
 
 export const READ_OPTIONS: BuiltInOption[] = [
-  ['--reads FILE', 'FASTQ or FASTA, plain or compressed; "-" is standard input'],
-  ['--mates FILE', "The reads' mates, in the same order"],
-  ['-R, --read-group LINE', "A header line such as '@RG\\tID:a\\tSM:b'"],
+  [
+    '--reads FILE',
+    'FASTQ or FASTA, plain or compressed; "-" is standard input. Required, and may be repeated',
+  ],
+  ['--mates FILE', "The reads' mates, in the same order. Default: single-end reads"],
+  ['-R, --read-group LINE', "A header line such as '@RG\\tID:a\\tSM:b'. Default: none"],
 ];
 export const SORT_OPTION: BuiltInOption = [
   '--sort',
-  'Sorts the records by coordinate, and indexes them',
+  'Sort the records by coordinate, and index them. Default: the order of the reads',
 ];
 
 export function readFilesOf(given: Arguments): ReadFiles[] {

@@ -1,5 +1,5 @@
 // The command lines of the tools that are built into hpcgen.
-import { closest } from 'fastest-levenshtein';
+import { nearestWord } from '../../nearest.js';
 import { Arguments, type Syntax } from './arguments.js';
 
 /** As help shows it, such as "-o, --output FILE", and what it does. */
@@ -8,7 +8,10 @@ export type BuiltInOption = [spelling: string, meaning: string];
 export interface Usage {
   synopsis: string;
   summary: string;
-  options: BuiltInOption[];
+  /** The options, under each heading. */
+  groups: Record<string, BuiltInOption[]>;
+  /** What follows "hpcgen run --". */
+  example: string;
 }
 
 interface KnownOption {
@@ -18,18 +21,33 @@ interface KnownOption {
 }
 
 const SPELLING_COLUMNS = 32;
+const HELP_COLUMNS = 100;
 
-function helpLine([spelling, meaning]: BuiltInOption): string {
-  if (spelling.length < SPELLING_COLUMNS) {
-    return `  ${spelling.padEnd(SPELLING_COLUMNS)} ${meaning}`;
-  }
-  const blank = ' '.repeat(SPELLING_COLUMNS);
-  return `  ${spelling}\n  ${blank} ${meaning}`;
+/** Breaks text at spaces into lines of at most this width. */
+function wrap(text: string, columns: number): string[] {
+  const line = new RegExp(String.raw`\S.{0,${columns - 1}}(?=\s|$)|\S+`, 'g');
+  return text.match(line) ?? [];
 }
 
-export function helpText({ synopsis, summary, options }: Usage): string {
-  const lines = options.map(helpLine);
-  return [`hpcgen run [options] -- ${synopsis}`, '', summary, '', ...lines].join('\n');
+function helpLines([spelling, meaning]: BuiltInOption): string[] {
+  const margin = ' '.repeat(SPELLING_COLUMNS + 3);
+  const [first = '', ...rest] = wrap(meaning, HELP_COLUMNS - margin.length);
+  const continued = rest.map(line => margin + line);
+  if (spelling.length >= SPELLING_COLUMNS) return [`  ${spelling}`, margin + first, ...continued];
+  return [`  ${spelling.padEnd(SPELLING_COLUMNS)} ${first}`, ...continued];
+}
+
+export function helpText({ synopsis, summary, groups, example }: Usage): string {
+  const sections = Object.entries(groups).map(([heading, options]) =>
+    [`${heading}:`, ...options.flatMap(helpLines)].join('\n'),
+  );
+  return [
+    `hpcgen run [options] -- ${synopsis}`,
+    wrap(summary, HELP_COLUMNS).join('\n'),
+    ...sections,
+    `Example:\n  hpcgen run -- ${example}`,
+    '"hpcgen run --help" lists the options that go before "--", such as --cluster.',
+  ].join('\n\n');
 }
 
 function parseSpelling([spelling]: BuiltInOption): KnownOption {
@@ -54,20 +72,16 @@ function syntaxOf(name: string, known: KnownOption[]): Syntax {
 }
 
 /** Each option comes back under its last spelling. */
-export function parseBuiltInCommand(
-  name: string,
-  options: BuiltInOption[],
-  words: string[],
-): Arguments {
-  const known = options.map(parseSpelling);
+export function parseBuiltInCommand(name: string, { groups }: Usage, words: string[]): Arguments {
+  const known = Object.values(groups).flat().map(parseSpelling);
   const given: Arguments = new Arguments(words, syntaxOf(name, known));
-  const seeHelp = `"hpcgen ${name} --help" lists them`;
+  const seeHelp = `"hpcgen ${name} --help" lists the options`;
   for (const option of given.options) {
     const match = known.find(({ flags }) => flags.includes(option.flag));
     if (!match) {
-      const allFlags = known.flatMap(({ flags }) => flags);
-      const suggestion = closest(option.flag, allFlags);
-      given.refuse(`unknown option ${option.flag}; did you mean ${suggestion}? ${seeHelp}`);
+      const nearest = nearestWord(option.flag.replace(/^-+/, ''), namesOf(known, /^--/));
+      const suggestion = nearest ? `did you mean --${nearest}? ` : '';
+      given.refuse(`unknown option ${option.flag}; ${suggestion}${seeHelp}`);
     }
     option.flag = match.flags.at(-1)!;
   }

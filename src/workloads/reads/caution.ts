@@ -39,7 +39,7 @@ export function versionNotes(programs: FoundProgram[]): string[] {
   for (const { executable, found, newestTested } of programs) {
     if (!newestTested) continue;
     const reason = untestedVersion({ title: basename(executable), newestTested }, found);
-    if (reason) notes.push(`${reason}, so the plan keeps to the safest split of the reads.`);
+    if (reason) notes.push(`${reason}, so the plan uses the safest split of the reads.`);
   }
   return notes;
 }

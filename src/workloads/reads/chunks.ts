@@ -13,10 +13,11 @@ import { reasonNotToSplit } from './caution.js';
 /** Padding is left out where it would add more than this to the run's time. */
 const MAX_PADDING_SHARE = 0.05;
 const PADDED_NOTE =
-  "Each chunk is padded to its place in the input, so the records are the unsplit run's.";
+  'Each chunk is padded so that its reads keep their positions in the input, ' +
+  "and the records match the unsplit run's.";
 const UNPADDED_NOTE =
   'The chunks are not padded, since that would take over 5% longer. Ties between equal hits ' +
-  "may fall differently from the unsplit run's; --identical prevents that.";
+  'may be broken differently than in the unsplit run; --identical prevents that.';
 
 /**
  * Chunks of whole units, each as near to its share as leaves a unit for every later one. All but

@@ -9,6 +9,9 @@ import { installedPath } from '../../installation.js';
 /** What a shell exits with when its command was ended by SIGKILL. */
 const EXIT_KILLED = 137;
 
+/** The filter's program has failed, and has printed its own messages. */
+export class FilterError extends RunError {}
+
 let standIns: string | undefined;
 
 /** Bash that defines as much of task.sh as an aligner's steps use outside a stage's script. */
@@ -61,7 +64,7 @@ export async function* filterThrough(
       const isBrokenPipe = status !== 0 && 'code' in inputError;
       if (!isBrokenPipe) throw inputError;
     }
-    if (status !== 0) throw new RunError(describeFailure(bash, status));
+    if (status !== 0) throw new FilterError(describeFailure(bash, status));
   } finally {
     process.off('exit', stop);
     stop();

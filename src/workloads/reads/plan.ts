@@ -113,7 +113,7 @@ function splitStage(reads: Sources, { costs, queryLetters }: Problem, request: P
     name: 'split',
     description:
       'it checks the reads and cuts them into chunks, ' +
-      'each of which is aligned as soon as it is there.',
+      'each of which is aligned as soon as it is ready.',
     role: 'prepare',
     tasks: 1,
     body: RUN_TASK,

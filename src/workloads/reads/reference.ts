@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { bash, fillBash } from '../../bash-template.js';
 import { InputError } from '../../errors.js';
+import { HEAD_BYTES, kindHint } from '../../file-kind.js';
 import { compressorOf } from '../../formats/decompress.js';
 import { sampleText } from '../../formats/sample-text.js';
 import { resourcesFor } from '../../model/resources.js';
@@ -80,14 +81,16 @@ export async function estimateLetters(path: string, name: string): Promise<numbe
   let letters = 0;
   let firstCharacter = '';
   let inTitle = false;
+  let head: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
+    if (head.length === 0) head = Buffer.from(chunk.subarray(0, HEAD_BYTES));
     const text: string = (inTitle ? '>' : '') + chunk.toString('latin1');
     firstCharacter ||= text.trimStart().charAt(0);
     letters += text.replace(/>.*|\s+/g, '').length;
     inTitle = text.lastIndexOf('>') > text.lastIndexOf('\n');
   }
   if (firstCharacter !== '>' || letters === 0) {
-    throw new InputError(`${name}: not a FASTA file with sequences in it`);
+    throw new InputError(`${name}: not a FASTA file with sequences in it${kindHint(head)}`);
   }
   return Math.round(letters / share);
 }
@@ -114,7 +117,8 @@ function findReference(
   const fasta = FASTA_ENDINGS.map(ending => stem + ending).find(isFasta);
   if (ownIndex || fasta) return { ownIndex, fasta };
   if (!existsSync(path)) throw new InputError(`${name}: no index or FASTA file of this name`);
-  throw new InputError(`${name}: neither an index nor a FASTA file, plain or in gzip`);
+  const hint = isFile(path) ? kindHint(bytesAt(path, 0, HEAD_BYTES)) : '';
+  throw new InputError(`${name}: neither an index nor a FASTA file, plain or in gzip${hint}`);
 }
 
 function fingerprintIndex({ folder, names }: Index): Fingerprint[] {
@@ -203,7 +207,7 @@ async function planCramReference(
   name: string,
   request: PlanRequest,
 ): Promise<CramPlan> {
-  if (!fasta) return withoutCramReference(`No FASTA file lies beside ${name}`);
+  if (!fasta) return withoutCramReference(`There is no FASTA file next to ${name}`);
   const entry = await openCacheFolder(fasta, name, ['cram'], request);
   // samtools writes the reference's path into the header.
   if (/[\t\n\r]/.test(entry.folder)) {

@@ -41,7 +41,8 @@ export function refuseUnsafeSplit(asked: SplitOptions, restrictions: Restriction
   }
   if (splitsDatabase(asked) && asked.identical && !restrictions.databaseIsExact) {
     throw new InputError(
-      '--identical allows only query segmentation; drop it, or the option that splits the database',
+      '--identical allows only query segmentation; remove it, ' +
+        'or the option that splits the database',
     );
   }
   if (splitsDatabase(asked) && restrictions.database) {
@@ -102,7 +103,7 @@ export function safestSplit(asked: SplitOptions, why: string, notes: string[]): 
   if (splitsDatabase(asked) || threads > 1) {
     notes.push(
       `${why}. It is split as you asked, ` +
-        'though only the queries on one thread each would be safest.',
+        'although the safest plan splits only the queries, with one thread a task.',
     );
   } else {
     notes.push(`${why}, so only the queries are split, on one thread each.`);

@@ -53,11 +53,11 @@ export function stagingNotes(
 
   const isWorthwhile = savedSeconds > STAGING_GAIN * choice.predictedSeconds.total;
   if (obstacle && (isWorthwhile || staging === 'always')) {
-    return [`The database is not copied to the nodes' own disks: ${obstacle}.`];
+    return [`The database is not copied to the nodes' local disks: ${obstacle}.`];
   }
   if (!isWorthwhile) return [];
   const saving = describeSeconds(savedSeconds);
   return [
-    `Copying the database to each node's own disk would save about ${saving}. ${HOW_TO_STAGE}`,
+    `Copying the database to each node's local disk would save about ${saving}. ${HOW_TO_STAGE}`,
   ];
 }

@@ -20,15 +20,29 @@ const BYTES_PER_LETTER = 5.5;
 export const USAGE: Usage = {
   synopsis: 'map --index INDEX --reads READS --errors E [--all] -o OUT.sam [options]',
   summary: 'Finds every place, on both strands, where a whole read matches within E errors.',
-  options: [
-    ['--index FILE', 'Made by "index". A FASTA file is indexed once, and that is kept'],
-    ['-e, --errors E', 'The most substitutions, insertions and deletions together'],
-    ['--mismatches-only', 'Allows only substitutions'],
-    ['--all', 'Reports every place. Otherwise only the best, with their number in XP'],
-    ...READ_OPTIONS,
-    ['-o, --output FILE', 'SAM, BAM or CRAM. The default is SAM on standard output'],
-    SORT_OPTION,
-  ],
+  groups: {
+    Input: [
+      [
+        '--index FILE',
+        'An index made by "index", or a FASTA file, whose index is then built and cached. Required',
+      ],
+      ...READ_OPTIONS,
+    ],
+    Matching: [
+      [
+        '-e, --errors E',
+        `The maximum number of substitutions, insertions and deletions, ` +
+          `0 to ${MAX_ERRORS}. Required`,
+      ],
+      ['--mismatches-only', 'Allow only substitutions. Default: also insertions and deletions'],
+      ['--all', 'Report every match. Default: only the best, with their number in the XP tag'],
+    ],
+    Output: [
+      ['-o, --output FILE', 'SAM, BAM or CRAM. Default: SAM on standard output'],
+      SORT_OPTION,
+    ],
+  },
+  example: 'map --index ref.idx --reads guides.fa --errors 3 --all -o guides.sam',
 };
 
 function isIndexFile(path: string): boolean {
@@ -49,7 +63,7 @@ function indexRecipe(name: string, reference: string): IndexRecipe {
 }
 
 export const map: Aligner = ([name = '', ...words]) => {
-  const given = parseBuiltInCommand(name, USAGE.options, words);
+  const given = parseBuiltInCommand(name, USAGE, words);
   const reference = given.value('--index') ?? given.refuse('name the index with --index');
   const errors =
     given.wholeNumber('--errors', 0, MAX_ERRORS) ??

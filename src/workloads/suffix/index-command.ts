@@ -5,10 +5,13 @@ import { parseBuiltInCommand, type Usage } from '../reads/built-in-command.js';
 export const USAGE: Usage = {
   synopsis: 'index --reference REF.fa -o INDEX',
   summary: 'Builds the suffix array that "map" and "hpcgen stream" search.',
-  options: [
-    ['--reference FILE', 'FASTA, plain or compressed, of up to 4.29 billion bases'],
-    ['-o, --output FILE', 'The index, which takes about five bytes a base'],
-  ],
+  groups: {
+    Input: [
+      ['--reference FILE', 'FASTA, plain or compressed, of up to 4.29 billion bases. Required'],
+    ],
+    Output: [['-o, --output FILE', 'The index, which takes about five bytes per base. Required']],
+  },
+  example: 'index --reference ref.fa -o ref.idx',
 };
 
 interface IndexCommand {
@@ -17,7 +20,7 @@ interface IndexCommand {
 }
 
 export function indexCommand([name = '', ...words]: string[]): IndexCommand {
-  const given = parseBuiltInCommand(name, USAGE.options, words);
+  const given = parseBuiltInCommand(name, USAGE, words);
   return {
     reference: given.value('--reference') ?? given.refuse('name the reference with --reference'),
     output: given.value('--output') ?? given.refuse('name the index with -o'),

@@ -189,13 +189,13 @@ async function compare(wantPath, gotPath, plan, messages) {
     const isSame = wantTable !== undefined && wantTable === gotTable;
     if (isSame) return announced('records of an archive');
   }
-  if (notes.includes('may come in another order') && mayBeReordered(want, got)) {
+  if (notes.includes('may come in a different order') && mayBeReordered(want, got)) {
     return announced('order of subjects');
   }
   if (notes.includes("BLAST's own hit list") && messages.ours.includes('reached the hit limit')) {
     return announced('hit limit');
   }
-  if (notes.includes('blastn sizes its batches')) {
+  if (notes.includes('blastn adjusts its batches')) {
     return announced("blastn's batches", { vanishesWith: { BATCH_SIZE: '5000' } });
   }
   return { announced: false, detail };

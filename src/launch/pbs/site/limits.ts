@@ -144,7 +144,7 @@ function resourceWithHighMinimum(queue: Attributes): string | undefined {
 export function refusalOf(queue: Attributes, owner: JobOwner): string | undefined {
   if (!isTrue(queue.enabled)) return 'it is disabled';
   if (!isTrue(queue.started)) return 'it is stopped';
-  if (accessListsRefuse(queue, owner)) return 'its access list leaves you out';
+  if (accessListsRefuse(queue, owner)) return 'you are not on its access list';
   const resource = resourceWithHighMinimum(queue);
   if (!resource) return undefined;
   const minimum = queue[`resources_min.${resource}`];

@@ -30,7 +30,7 @@ async function listNodes(dialect: Dialect, notes: string[]): Promise<Objects> {
   } catch (error) {
     const [cause] = causeOf(error).split('\n');
     notes.push(
-      `The nodes are unknown, since ${cause}. ` +
+      `The nodes are unknown, because ${cause}. ` +
         "Take nodes, coresPerNode and memoryPerNode from the site's documentation.",
     );
     return new Map();

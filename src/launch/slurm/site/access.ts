@@ -112,8 +112,8 @@ export function accessTo(partition: Fields, accounting: Accounting, owner: JobOw
   const admission = admissions.find(({ obstacle }) => !obstacle) ?? admissions[0];
   if (!admission) {
     const obstacle = namedAccount
-      ? `it admits no QOS of yours with account ${namedAccount}`
-      : 'it admits no account and QOS of yours';
+      ? `it allows none of your QOS with account ${namedAccount}`
+      : 'it allows none of your accounts and QOS';
     return { directives: [], limits: {}, obstacle };
   }
 
@@ -129,6 +129,6 @@ export function accessTo(partition: Fields, accounting: Accounting, owner: JobOw
   const defaultAccountObstacle =
     association.Account === defaultAccount
       ? undefined
-      : (ofDefault?.obstacle ?? 'the queue does not admit it');
+      : (ofDefault?.obstacle ?? 'the queue does not allow it');
   return { account: association.Account, defaultAccountObstacle, directives, limits, obstacle };
 }

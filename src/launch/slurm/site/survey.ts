@@ -127,7 +127,7 @@ async function accountingOf(
   } catch (error) {
     const [cause] = causeOf(error).split('\n');
     notes.push(
-      `The limits of your account are unknown, since ${cause}. ` +
+      `The limits of your account are unknown, because ${cause}. ` +
         "Take maxQueuedTasks, maxRunningTasks and maxWalltime from the site's documentation.",
     );
     return undefined;

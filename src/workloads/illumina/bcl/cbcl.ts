@@ -23,7 +23,7 @@ export function readCbclHeader(path: string): CbclHeader {
   const start = readExactly(path, 0, FIXED_HEADER_BYTES);
   assertIntact(
     start[6] === 2 && start[7] === 2,
-    'it is no CBCL file with two bits for a base and two for a quality',
+    'it is not a CBCL file with two bits for a base and two for a quality',
   );
   const header = readExactly(path, 0, start.readUInt32LE(2));
   let at = FIXED_HEADER_BYTES;
@@ -81,6 +81,6 @@ export function readCbcl(path: string, tile: number, filter: Uint8Array, target:
   }
   assertIntact(
     packed.length === Math.ceil(taken / 2),
-    `it has ${2 * packed.length} clusters, and the filter ${taken}`,
+    `it has ${2 * packed.length} clusters, but the filter file has ${taken}`,
   );
 }

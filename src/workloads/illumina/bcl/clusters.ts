@@ -44,7 +44,7 @@ const coordinateOf = (value: number): number =>
 function readLocs(path: string, clusters: number, range?: TileRange): Int32Array {
   const count = readExactly(path, 8, 4).readUInt32LE();
   const fits = range ? count >= range.first + clusters : count === clusters;
-  assertIntact(fits, `it has ${count} clusters, and the filter ${clusters}`);
+  assertIntact(fits, `it has ${count} clusters, but the filter file has ${clusters}`);
   const bytes = readExactly(path, HEADER_BYTES + 8 * (range?.first ?? 0), 8 * clusters);
   const positions = new Int32Array(2 * clusters);
   for (let at = 0; at < positions.length; at++) {
@@ -68,7 +68,7 @@ function readClocs(path: string, clusters: number): Int32Array {
       positions[2 * count + 1] = coordinateOf(binY + Math.fround(bytes.readUInt8(at++) / 10));
     }
   }
-  assertIntact(count === clusters, `it has ${count} clusters, and the filter ${clusters}`);
+  assertIntact(count === clusters, `it has ${count} clusters, but the filter file has ${clusters}`);
   return positions;
 }
 

@@ -242,7 +242,7 @@ function samplesAndBarcodes(
 /** The sheet's values are checked even where an option overrides them. */
 function trimmingRules(settings: SheetSettings, options: LaneOptions): Lane['trimming'] {
   const share = /^(0[.,]\d+|1([.,]0*)?)$/;
-  const stringency = settings.number('adapterstringency', share, 'a share, such as 0.9');
+  const stringency = settings.number('adapterstringency', share, 'a fraction, such as 0.9');
   const minLength = settings.number('minimumtrimmedreadlength');
   const maskedBelow = settings.number('maskshortreads');
   return {

@@ -67,7 +67,9 @@ function parseRunElement(text: string, name: string): RunElement {
   const validity = XMLValidator.validate(text.trim());
   if (validity !== true) {
     const cause = excerpt(validity.err.msg.replace(/\s+/g, ' '), MAX_CAUSE_CHARACTERS);
-    throw new InputError(`${name}:${validity.err.line}: incomplete or invalid XML (${cause}); ${fix}`);
+    throw new InputError(
+      `${name}:${validity.err.line}: incomplete or invalid XML (${cause}); ${fix}`,
+    );
   }
   const parser = new XMLParser({
     ignoreAttributes: false,

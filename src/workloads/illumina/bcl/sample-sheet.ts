@@ -135,8 +135,10 @@ function rowsOf([heading, ...lines]: Line[], name: string): SheetRow[] {
   if (!heading) return [];
   const keys = heading.cells.map(keyOf);
   if (!keys.includes('sampleid')) {
-    throw new InputError(`${name}:${heading.line}: the samples' heading has no Sample_ID column; ` +
-`it begins "${excerpt(heading.cells.join(','))}"`);
+    throw new InputError(
+      `${name}:${heading.line}: the samples' heading has no Sample_ID column; ` +
+        `it begins "${excerpt(heading.cells.join(','))}"`,
+    );
   }
   return lines.map(line => rowOf(line, keys, name));
 }

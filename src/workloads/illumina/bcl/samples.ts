@@ -55,14 +55,15 @@ export function refuseBadIndexes({ name }: SampleSheet, rows: SheetRow[], lane: 
     }
     if (invalid) {
       throw new InputError(
-        `${name}:${line}: the index "${excerpt(invalid)}" of ${excerpt(id)} is not a sequence of bases`,
+        `${name}:${line}: the index "${excerpt(invalid)}" of ${excerpt(id)} is ` +
+          `not a sequence of bases`,
       );
     }
     const other = rows.find(row => row.id !== id);
     if (other && indexes.every(index => !index)) {
       throw new InputError(
         `${name}:${line}: ${excerpt(id)} has no index, but shares lane ${lane} with ` +
-`${excerpt(other.id)}; give each sample of the lane an index`,
+          `${excerpt(other.id)}; give each sample of the lane an index`,
       );
     }
   }

@@ -23,7 +23,8 @@ export class SheetSettings {
       const valueOf = (row: SheetRow): string | undefined => row.settings[key] ?? general?.value;
       const different = rows.find(row => valueOf(row) !== valueOf(rows[0]!));
       if (different) {
-        const problem = `${different.id} has other settings than ${rows[0]!.id} in the same lane`;
+        const problem =
+          `${different.id} has different settings from ${rows[0]!.id} ` + `in the same lane`;
         const fix = 'convert them in separate runs';
         throw new InputError(`${sheet!.name}:${different.line}: ${problem}; ${fix}`);
       }

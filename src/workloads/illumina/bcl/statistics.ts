@@ -194,7 +194,7 @@ export function summaryLines(lanes: CountedLane[]): string[] {
   ];
 
   const unknown = lanes.flatMap(unknownIndexLines);
-  if (unknown.length > 0) lines.push('The commonest unknown indexes:', ...unknown);
+  if (unknown.length > 0) lines.push('The most common unknown indexes:', ...unknown);
 
   const missing = sumOf(lanes, ({ counts }) => counts.missingFiles);
   if (missing > 0) {

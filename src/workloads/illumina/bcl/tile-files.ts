@@ -8,7 +8,7 @@ export const intensitiesFolder = (runFolder: string): string => join(runFolder, 
 export const baseCallsFolder = (runFolder: string, lane: number): string =>
   join(intensitiesFolder(runFolder), 'BaseCalls', laneName(lane));
 
-const TRUNCATED = 'it is cut short';
+const TRUNCATED = 'it is truncated';
 
 /** Says what is wrong with a file's content. */
 class DamagedFileError extends Error {}

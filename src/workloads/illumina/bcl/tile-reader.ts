@@ -82,7 +82,10 @@ export class TileReader {
         ? gunzipSync(readFileSync(path), { chunkSize: clusters + 64 })
         : readFileSync(path);
       const count = bytes.readUInt32LE(0);
-      assertIntact(count === clusters, `it has ${count} clusters, and the filter ${clusters}`);
+      assertIntact(
+        count === clusters,
+        `it has ${count} clusters, but the filter file has ${clusters}`,
+      );
       assertIntact(bytes.length >= COUNT_BYTES + clusters);
       target.set(bytes.subarray(COUNT_BYTES, COUNT_BYTES + clusters));
     });

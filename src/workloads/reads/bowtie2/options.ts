@@ -34,7 +34,7 @@ export const HEADLESS_FLAGS = `--no-head --no-hd --no-HD --no-sq --no-SQ --sam-n
 const OTHER_INPUTS = `-b -c -r -F -Q --tab5 --tab6 --12 --qseq --sra-acc --int-quals --integer-quals
   --quals --Q1 --Q2`.split(/\s+/);
 
-const CONVERT = 'reads a format that hpcgen does not cut; convert the reads to FASTQ';
+const CONVERT = 'reads a format that hpcgen cannot split; convert the reads to FASTQ';
 const HELP_FLAGS = ['-h', '--help', '--usage', '--version', '--arg-desc'];
 
 function refusing(flags: string[], why: string): Record<string, string> {
@@ -72,6 +72,6 @@ export const SYNTAX: Syntax = {
   listFlags: ['-1', '-2', '-U', '--reads', '--interleaved'],
   refused: {
     ...refusing(OTHER_INPUTS, CONVERT),
-    ...refusing(HELP_FLAGS, 'aligns nothing; run that as it is'),
+    ...refusing(HELP_FLAGS, 'aligns nothing; run that command without hpcgen'),
   },
 };

@@ -83,7 +83,9 @@ function alignCommand(executable: string, given: Arguments, invocation: Invocati
 export const bwa: Aligner = ([executable = '', mode = '', ...words], takesValue) => {
   if (mode !== 'mem') {
     const typed = `bwa ${mode}`.trim();
-    throw new InputError(`hpcgen splits "bwa mem", not "${typed}"; run that as it is`);
+    throw new InputError(
+      `hpcgen splits "bwa mem", not "${typed}"; run that command without hpcgen`,
+    );
   }
   const given = new Arguments(words, SYNTAX, takesValue);
   const [reference, ...names] = given.operands;

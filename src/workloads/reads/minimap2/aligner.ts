@@ -20,7 +20,7 @@ import { type Argument, Arguments, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
 import { MINIMAP2 } from './program.js';
 
-const ALIGNS_NOTHING = 'aligns nothing; run that as it is';
+const ALIGNS_NOTHING = 'aligns nothing; run that command without hpcgen';
 
 /** Of releases 2.24 to 2.30. */
 const SYNTAX = {
@@ -38,7 +38,7 @@ const SYNTAX = {
     sam-hit-only qstrand print-chains no-hash-name secondary-seq ds write-junc dbg-seed-occ sam help
     version`,
   refused: {
-    '-d': 'writes an index; run that as it is, or leave it out and hpcgen keeps one',
+    '-d': 'writes an index; run that command without hpcgen, or leave it out and hpcgen keeps one',
     '-h': ALIGNS_NOTHING,
     '--help': ALIGNS_NOTHING,
     '-V': ALIGNS_NOTHING,
@@ -64,7 +64,7 @@ function lettersOfIndex(path: string, mergesParts: boolean): number {
   const reader = new LineReader(path);
   const fileBytes = statSync(path).size;
   const cutShort = (): InputError =>
-    new InputError(`${path}: this index is cut short; build it again`);
+    new InputError(`${path}: this index is truncated; build it again`);
   let position = 0;
   /** Moves past some bytes, and returns where they begin in the reader's buffer. */
   function take(bytes: number): number {

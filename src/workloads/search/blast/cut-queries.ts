@@ -123,6 +123,6 @@ export function unsearchableBatchNotes(
   if (!doubtful) return [];
   return [
     `Query ${doubtful.end.records} may be too short or too simple to search. BLAST may ` +
-      'word the entry of such a query differently than unsplit. --identical rules that out.',
+      'report such a query differently than in an unsplit run. --identical prevents that.',
   ];
 }

@@ -15,7 +15,7 @@ const RANKS_AFTER_FILTERING = '2.16';
 const ADAPTIVE_BATCHES =
   '--identical needs a single task, ' +
   'since blastn sizes each batch of queries by the hits of the one before, ' +
-  'and a rare weak HSP can come or go with the batches';
+  'and a rare weak HSP can appear or disappear when the batches change';
 const NON_ASCII_NAME =
   'blast_formatter cannot merge this format for a database whose name has letters outside ASCII';
 const UNLIMITED_NOMINEES =
@@ -73,13 +73,13 @@ export function orderCaveatOf(
   if (command.has('qcov_hsp_perc') && compareVersions(version, RANKS_AFTER_FILTERING) < 0) {
     return (
       'This BLAST+ ranks a subject by its best HSP even if -qcov_hsp_perc drops that one, ' +
-      'so such a subject may come in another order than in the unsplit output.'
+      'so such a subject may come in a different order than in the unsplit output.'
     );
   }
   if (!ranksByStrand) return undefined;
   return (
     'With this scoring, subjects that tie in score and e-value but match opposite ' +
-    'strands may come in another order than in the unsplit output.'
+    'strands may come in a different order than in the unsplit output.'
   );
 }
 
@@ -119,14 +119,14 @@ export function caveatsOn(
   }
   if (queries.fixesBatches || (isSplit && !queries.batchLetters)) {
     caveats.push(
-      'blastn sizes its batches of queries as it goes, and a rare weak HSP can come or ' +
-        'go with them. --identical rules that out, with a single task.',
+      'blastn adjusts its batches of queries during a search, so a rare weak HSP can appear or ' +
+        'disappear when the queries are split. --identical prevents that, with a single task.',
     );
   }
   if (mergesHits && !command.allowsTwoPasses && target.sequences > command.hitLimit) {
     caveats.push(
       "With a split database, a query that overflows BLAST's own hit list can get better hits " +
-        'than unsplit. The run counts such queries. --identical rules that out.',
+        'than in an unsplit run. The run counts such queries. --identical prevents that.',
     );
   }
   if (orderCaveat && mergesHits) caveats.push(orderCaveat);

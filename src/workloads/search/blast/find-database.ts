@@ -69,7 +69,8 @@ export function findDatabase(
   const stem = /^(.+?)(\.\d+)?\.[pn](al|in|hr|sq)$/.exec(missing)?.[1];
   if (fasta && stem) {
     throw new InputError(
-      `${missing}: one file of a BLAST database; give -db the name without its ending, "${stem}"`,
+      `${missing}: one file of a BLAST database; give -db the name without its extension, ` +
+        `"${stem}"`,
     );
   }
   if (fasta && names.length === 1) return { fasta };

@@ -137,7 +137,7 @@ function splitRestriction(
   const names = new Set(volumes.map(volume => basename(volume)));
   const isLinked = volumes.some(volume => paths.needsLink(dirname(volume)));
   if (names.size < volumes.length && isLinked) {
-    return 'it has volumes of one name, in a folder whose name BLAST cannot read';
+    return 'it has volumes with the same name, in a folder whose name BLAST cannot read';
   }
   const addsUp =
     totals.sequences === sumOf(indexes, index => index.sequences) &&

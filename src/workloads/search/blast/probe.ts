@@ -95,7 +95,7 @@ function checkRangeOptions(command: BlastCommand): void {
     }
   }
   if (command.has('subject_loc') && !command.has('subject')) {
-    throw new InputError('-subject_loc goes with -subject, not with -db');
+    throw new InputError('-subject_loc works with -subject, not with -db');
   }
 }
 

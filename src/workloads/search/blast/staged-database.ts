@@ -62,7 +62,7 @@ export function findStagingObstacle(files: DatabaseFiles): string | undefined {
   const folderOf = folderNames(files);
   const names = files.volumes.map(volume => stagedName(folderOf(volume), basename(volume)));
   const keepsOrder = names.toSorted(byVolumeOrder).every((name, at) => name === names[at]);
-  return keepsOrder ? undefined : 'it has volumes of one name in nested folders';
+  return keepsOrder ? undefined : 'it has volumes with the same name in nested folders';
 }
 
 /** Sets a key in an alias file's text, which is Latin-1 so that a title keeps its bytes. */

@@ -69,7 +69,8 @@ export class DiamondCommand {
     if (mode !== 'blastp' && mode !== 'blastx') {
       const given = `diamond ${mode}`.trim();
       throw new InputError(
-        `hpcgen splits "diamond blastp" and "diamond blastx", not "${given}"; run that as it is`,
+        `hpcgen splits "diamond blastp" and "diamond blastx", not "${given}"; ` +
+          `run that command without hpcgen`,
       );
     }
     this.executable = executable;
@@ -124,7 +125,7 @@ export class DiamondCommand {
 
   /** Why DIAMOND must read the user's own files, if it must. The run's copy is one FASTA file. */
   get needsOwnQueries(): string | undefined {
-    if (this.values('query').length > 1) return 'DIAMOND reads two query files in step';
+    if (this.values('query').length > 1) return 'DIAMOND reads two query files in parallel';
     const column = this.columns.find(name => QUALITY_COLUMNS.includes(name));
     const option = ['unfmt', 'alfmt'].find(name => this.value(name) === 'fastq');
     const needsQualities = 'needs quality values, which query segments lack';

@@ -12,7 +12,7 @@ function requireReadableFile(path: string, name: string): void {
   try {
     accessSync(path, constants.R_OK);
   } catch (error) {
-    const fix = '--db takes FASTA, a BLAST database, or a .dmnd file with or without its ending';
+    const fix = '--db takes FASTA, a BLAST database, or a .dmnd file with or without its extension';
     throw new InputError(`${name}: cannot read the database: ${causeOf(error)}; ${fix}`);
   }
   if (!statSync(path).isFile()) {

@@ -88,7 +88,7 @@ function splitNotes(command: DiamondCommand, { choice }: Decision): string[] {
   const notes: string[] = [];
   if (choice.querySegments * choice.dbSegments > 1) notes.push(VARIATION_NOTE);
   if (command.has('threads')) {
-    notes.push(`The planner sets --threads: each task gets ${counted(choice.threads, 'thread')}.`);
+    notes.push(`hpcgen sets --threads: each task gets ${counted(choice.threads, 'thread')}.`);
   }
   return notes;
 }

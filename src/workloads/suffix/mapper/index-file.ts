@@ -119,7 +119,7 @@ function readHeader(descriptor: number, path: string): OpenIndex {
     const words = 4 ** header.prefixLetters + header.suffixes;
     if (size === basesAt + letters + 4 * words) return { descriptor, header, letters, basesAt };
   }
-  throw new InputError(`${path}: this index is cut short or damaged; build it again`);
+  throw new InputError(`${path}: this index is truncated or damaged; build it again`);
 }
 
 function withIndexFile<T>(path: string, use: (index: OpenIndex) => T): T {

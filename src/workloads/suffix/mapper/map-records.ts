@@ -138,7 +138,7 @@ export function recordMaker(index: SuffixIndex, options: MapOptions): (reads: Re
     if (places) return places;
     const length = counted(sequence.length, 'base');
     throw new InputError(
-      `read "${name}", of ${length}, matches at too many places to hold them; ` +
+      `read "${name}", of ${length}, has too many matches to keep in memory; ` +
         'allow fewer errors, or remove reads that are so short or so repetitive',
     );
   }

@@ -29,7 +29,7 @@ t.has(access({ AllowQos: 'long' }), {
   directives: [{ text: '--qos=long' }],
   limits: { walltimeSeconds: { value: 604_800 }, cores: { value: 64 } },
 });
-t.match(access({ AllowAccounts: 'others' }).obstacle, /admits no account/);
+t.match(access({ AllowAccounts: 'others' }).obstacle, /allows none of your accounts/);
 t.same(access({}).limits.queuedJobs.scope, { qos: 'normal' }, 'a QOS counts only its own jobs');
 
 accounting.accounts = [
