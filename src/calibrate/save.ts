@@ -1,7 +1,7 @@
 import { chmodSync, realpathSync, statSync } from 'node:fs';
 import { isCollection, parseDocument } from 'yaml';
 import { causeOf, InputError } from '../errors.js';
-import { readProfileFile } from '../profile/profile-file.js';
+import { readProfileText } from '../profile/profile-file.js';
 import { parseProfile } from '../profile/read-profile.js';
 import { writeAtomically } from '../run-folder/atomic-write.js';
 import { alignComments } from './align-comments.js';
@@ -60,7 +60,7 @@ export async function saveMeasurements(
   profilePath: string,
   measurements: Measurements,
 ): Promise<void> {
-  const text = withMeasurements(readProfileFile(profilePath), measurements);
+  const text = withMeasurements(await readProfileText(profilePath), measurements);
   // Never replace a working profile with one that would be refused.
   parseProfile(text, profilePath);
   try {

@@ -14,7 +14,7 @@ import { InputError } from '../errors.js';
 import { excerpt } from '../printable.js';
 import { Problems } from '../problems.js';
 import { nearestKey } from './nearest-key.js';
-import { readProfileFile } from './profile-file.js';
+import { readProfileText } from './profile-file.js';
 import { type Profile, profileSchema, type SchedulerName } from './profile-schema.js';
 import { oneOf } from './profile-values.js';
 import { describeTabs } from './tabs.js';
@@ -30,7 +30,7 @@ export async function readProfile(
   path: string,
   schedulers?: readonly SchedulerName[],
 ): Promise<Profile> {
-  return parseProfile(readProfileFile(path), path, schedulers);
+  return parseProfile(await readProfileText(path), path, schedulers);
 }
 
 interface Problem {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parse, stringify } from 'yaml';
 import { schedulerNames } from '../launch/registry.js';
-import { readProfileFile } from '../profile/profile-file.js';
+import { readProfileText } from '../profile/profile-file.js';
 import { parseProfile, withPlainSpaces } from '../profile/read-profile.js';
 import type { SchedulerName } from '../profile/profile-schema.js';
 import type { SshSettings } from '../profile/ssh-schema.js';
@@ -29,7 +29,7 @@ function readLocalTemplates(
 
 /** Undefined for a profile without `ssh`. */
 export async function readRemoteProfile(path: string): Promise<RemoteProfile | undefined> {
-  const text = readProfileFile(path);
+  const text = await readProfileText(path);
   const { ssh, scheduler, templates } = parseProfile(text, path, schedulerNames());
   if (!ssh) return undefined;
   const localPath = (name: string | undefined): string | undefined =>

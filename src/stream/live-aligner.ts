@@ -152,8 +152,9 @@ export class LiveAligner {
         this.#confirmed = confirmed;
         this.#onConfirmed?.();
       }
-      if (!this.#input.writableEnded)
+      if (!this.#input.writableEnded) {
         throw new RunError('the aligner exited before the end of the reads');
+      }
     } catch (error) {
       this.#failure = error as Error;
       this.#onFailure?.(this.#failure);

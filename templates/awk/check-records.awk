@@ -58,7 +58,7 @@ function report(what) {
 function begin_group(key) {
   while (!ended && next_key != key && !next_is_due()) look_ahead()
   if (ended) report("wrote a record for \"" key "\" twice, out of order, or without such a read")
-  else if (next_key != key) report("wrote a record for \"" key "\" where one for \"" next_key "\" was due")
+  else if (next_key != key) report("wrote a record for \"" key "\" instead of one for \"" next_key "\"")
   group = key
   reads = due = primaries = 0
   while (!ended && next_key == key) {

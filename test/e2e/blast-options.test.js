@@ -218,7 +218,8 @@ t.test('bad commands fail at plan time, and leave nothing behind', async t => {
     [`${SEARCHES.blastp} -out missing/hits.tsv`]:
       /missing\/hits.tsv: cannot write the output there/,
     [`${SEARCHES.blastp} -out protein.fa`]: /both an input and the output/,
-    'blastp -query protein.fa -db named -seqidlist absent.txt': /blastp rejects this command/,
+    'blastp -query protein.fa -db named -seqidlist absent.txt':
+      /-seqidlist absent\.txt: no such file/,
     'blastp -query protein.fa -db proteins.fa -taxids 562':
       /which the FASTA file proteins.fa lacks/,
     'blastp -query protein.fa -db genes':

@@ -90,7 +90,12 @@ await t.test('a cut that could change the result is never made unasked', async t
   const cwd = await blastFolder(t);
   const command = 'blastn -query dna.fa -db genes -outfmt 6 -out hits.tsv';
   const { cli } = await planIn(t, cwd, '--query-segments 1 --db-segments 1', command);
-  assertExit(t, await cli('submit run --wait'), 1, /It holds \d+ queries, from .* longest time/);
+  assertExit(
+    t,
+    await cli('submit run --wait'),
+    1,
+    /It holds \d+ queries, starting with .* longest time/,
+  );
   t.equal(planOf(cwd).cut, undefined);
   assertExit(t, await cli('submit run --wait'), 0, /a rare weak HSP can appear or disappear/);
 

@@ -44,7 +44,12 @@ await t.test("a setup line that fails is quoted in the module's own words", asyn
   t.match((await cli(`${plan} -- ${SEARCH}`)).stdout, complaint);
   assertExit(t, await cli(`${plan} -- /absent/${SEARCH}`), 2, complaint);
   const run = await cli(`run --cluster cluster.yaml --scheduler local --dir module -- ${SEARCH}`);
-  assertExit(t, run, 1, /log:[^]*no-such-module[^]*a setup line of the cluster profile failed/);
+  assertExit(
+    t,
+    run,
+    1,
+    /no-such-module[^]*a setup line of the cluster profile failed\nLog: .*\n.*Correct "setup"/,
+  );
 });
 
 await t.test('a wait in the queue adds time to each way of running, and no core-hours', async t => {

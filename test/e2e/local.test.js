@@ -76,7 +76,7 @@ await t.test(
     blast.hold(0);
     const running = cli(`run ${SERIAL} -- ${TO_FILE}`);
     const pid = await blast.held(0);
-    assertExit(t, await cli('merge run'), 1, /cannot merge while the run is going/);
+    assertExit(t, await cli('merge run'), 1, /cannot merge while the run is in progress/);
     const replanned = await cli(`plan --force ${SERIAL} -- ${TO_FILE}`);
     assertExit(t, replanned, 2, /another run is going on there/);
     assertExit(t, await cli('cancel run'), 0, /Cancelled with 0 of 4/);

@@ -30,7 +30,7 @@ await t.test('records that are lost, repeated or moved fail the run, with the ca
   const changeLastHeader = `awk '{ line[NR] = $0 } /^read39/ { sub(/LN:/, "LN:1", line[2]) }
     END { for (n = 1; n <= NR; n++) print line[n] }'`;
   const faults = {
-    "grep -v '^read3/'": /wrote a record for "read4" where one for "read3" was due/,
+    "grep -v '^read3/'": /wrote a record for "read4" instead of one for "read3"/,
     "grep -v '^read39/'": /wrote no record for "read39"/,
     "sed '/^read3\\//p'": /wrote 2 primary records for 1 reads called "read3"/,
     [changeLastHeader]: /chunks 0 and 1 have different headers/,

@@ -56,8 +56,9 @@ async function unlock(path: string, ask: Ask | undefined): Promise<ParsedKey> {
     }
     if (key instanceof Error) throw new Error('the passphrase was wrong');
   }
-  if (key instanceof Error)
+  if (key instanceof Error) {
     throw new Error(`hpcgen cannot read it as a private key: ${key.message}`);
+  }
   if (!key.isPrivateKey()) throw new Error('it is a public key; name the file without .pub');
   return key;
 }

@@ -45,8 +45,9 @@ function checkPrefix(prefix: string[], { host, answers }: Findings): Check {
   const hidden: string[] = [];
   if (answers['prefix-folder']!.status !== 0) hidden.push(process.cwd());
   if (answers['prefix-scratch']!.status !== 0) hidden.push(answers.scratch!.text);
-  if (hidden.length === 0)
+  if (hidden.length === 0) {
     return ok(name, 'programs started with it can use this folder and scratch');
+  }
   return failed(
     name,
     `programs started with it cannot use ${hidden.join(' or ')} on ${host}`,

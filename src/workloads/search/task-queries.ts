@@ -42,7 +42,8 @@ export function describeQueriesOf(run: RunFolder, stage: string, task: number): 
   const id = row && !row.sharesBatch && idAt(run.file(QUERY_COPY), row.offset);
   if (!id) return undefined;
   const queries = row.lastQuery - row.firstQuery + 1;
-  if (queries > 1)
+  if (queries > 1) {
     return `It holds ${counted(queries, 'query', 'queries')}, starting with "${id}".`;
+  }
   return `It holds only the query "${id}", of ${counted(row.letters, 'letter')}.`;
 }
