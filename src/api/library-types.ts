@@ -82,6 +82,8 @@ export interface RunStatus {
   stages: ({ name: string } & TaskCounts)[];
   /** The time left, while the run is going. */
   etaSeconds?: number;
+  /** True if tasks have run for much longer than expected, which makes that time a guess. */
+  overrunning?: boolean;
   /** Why jobs have not started, while the run is going. */
   waiting?: WaitingJob[];
   /** The first few failed tasks. */

@@ -29,6 +29,15 @@ function describeFit({ tool, tasks, constants }: Measurements): string {
   );
 }
 
+function progressPrinter(seconds: number): (spent: number) => void {
+  let printed = '';
+  return spent => {
+    const line = `  ${Math.round(spent)} of about ${seconds} s`;
+    if (line !== printed) console.error(line);
+    printed = line;
+  };
+}
+
 export const calibrate = defineCommand({
   usage: 'calibrate',
   synopsis:
@@ -91,8 +100,7 @@ export const calibrate = defineCommand({
       console.error(
         `Timing samples for about ${seconds} s, after any formatting and any wait in the queue.`,
       );
-      const onRound = (spent: number): void =>
-        console.error(`  ${Math.round(spent)} of about ${seconds} s`);
+      const onRound = progressPrinter(seconds);
       const options = { command, cluster, scheduler, cores, seconds, onRound };
       const { result } = await withProgress(({ signal }) => calibrateAnywhere(options, { signal }));
       measurements = result;

@@ -2,7 +2,7 @@ import { forwardDoctor } from '../api/doctor.js';
 import { InputError } from '../errors.js';
 import { schedulerNames } from '../launch/registry.js';
 import { type Check, hasFailed, ok } from '../site/doctor/check.js';
-import { printable } from '../site/printable.js';
+import { printable } from '../printable.js';
 import { counted, describeSeconds } from '../words.js';
 import { allSuites } from '../workloads/registry.js';
 import { defineCommand, OUTPUT } from './command.js';
@@ -12,6 +12,7 @@ import { tableLines } from '../table.js';
 const JSON_FORMAT_VERSION = 1;
 /** A longer timer would overflow. */
 const MAX_WAIT_SECONDS = 2_000_000;
+const AFTER_FAILURE = 'Correct what is marked FAILED, then run "hpcgen doctor" again.';
 const WHAT = 'What to check:';
 
 /** A program stands for the suite that it is installed with. */
@@ -22,7 +23,7 @@ function suiteName(given: string): string {
 function describeOutcome(checks: Check[]): string {
   const failures = checks.filter(hasFailed).length;
   const warnings = checks.filter(({ state }) => state === 'warning').length;
-  if (failures > 0) return `${counted(failures, 'check')} failed.`;
+  if (failures > 0) return `${counted(failures, 'check')} failed. ${AFTER_FAILURE}`;
   if (warnings > 0) return `No check failed, with ${counted(warnings, 'warning')}.`;
   return 'All checks passed.';
 }

@@ -67,7 +67,7 @@ export function reportEnd(
   console.error(describeOutcome(run, status));
   if (status.state === 'running') {
     console.error(
-      `The run goes on. "${commandOn(run, 'status')}" shows it, ` +
+      `The jobs are still running. "${commandOn(run, 'status')}" shows it, ` +
         `and "${commandOn(run, 'cancel')}" stops it.`,
     );
   }

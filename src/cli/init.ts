@@ -1,6 +1,6 @@
 import { schedulerNames } from '../launch/registry.js';
 import { quote } from '../shell.js';
-import { printable } from '../site/printable.js';
+import { printable } from '../printable.js';
 import { defineCommand, OUTPUT } from './command.js';
 
 const WHAT = 'What to describe:';

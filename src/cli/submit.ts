@@ -15,7 +15,7 @@ function describeSubmission(folder: RunFolder, { outcome, tasks, jobs }: Submitt
     return `Nothing to submit: ${shortPath(folder.plan.output.path)} is there.`;
   }
   if (outcome === 'already-running') {
-    return `Nothing submitted: the run is already going. ${status} shows it.`;
+    return `Nothing submitted: the run is already in progress. ${status} shows it.`;
   }
   if (outcome === 'waiting') {
     return `The queue is full of your jobs. One of them will submit this run. ${status} shows it.`;

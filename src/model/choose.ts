@@ -57,7 +57,7 @@ function reasonToReject(prediction: Prediction, cluster: Cluster): string | unde
   if (prediction.paging) {
     return (
       `a node would hold ${describeBytes(prediction.residentBytes)} of database in ` +
-      `${describeBytes(prediction.cacheBytes)} of free memory, and page`
+      `${describeBytes(prediction.cacheBytes)} of free memory, and so read it again and again`
     );
   }
   const taskSeconds = prediction.taskSeconds + prediction.seconds.io / prediction.waves;

@@ -112,7 +112,7 @@ async function shouldResume(earlier: RunFolder, plan: Plan, force: boolean): Pro
   const folder = quote(plan.runFolder);
   if (isRunning) {
     throw new InputError(
-      `${plan.runFolder}: another run is going on there; ` +
+      `${plan.runFolder}: another run is still using this folder; ` +
         `choose another --dir, or stop that run with "hpcgen cancel ${folder}"`,
     );
   }

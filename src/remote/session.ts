@@ -121,7 +121,7 @@ export class Session {
       try {
         for (const frame of reader.push(chunk)) this.#receive(frame);
       } catch {
-        this.#lose('something else there wrote into it');
+        this.#lose('another program on that host wrote into the connection');
       }
     });
     void lost?.then(cause => this.#lose(cause));

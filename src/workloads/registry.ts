@@ -62,7 +62,7 @@ export function toolNamed(name: string): Tool {
 /** An aligner's workload takes hpcgen's --sort among the command's own words. */
 export function withSort(command: string[]): string[] {
   if (!toolFor(command).aligner) {
-    throw new InputError(`--sort is for aligners, and ${basename(command[0]!)} is none`);
+    throw new InputError(`--sort is for aligners, and ${basename(command[0]!)} is not an aligner`);
   }
   return [...command, '--sort'];
 }

@@ -45,7 +45,7 @@ function next_is_due() {
 
 # A record cannot be matched with a read that has no name.
 function give_up(is_nameless) {
-  if (is_nameless && numbered && before > 0) report("numbers reads that have no name, and would begin anew in each chunk")
+  if (is_nameless && numbered && before > 0) report("numbers reads that have no name, and would start again from 1 in each chunk")
   stopped = 1
 }
 

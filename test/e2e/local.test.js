@@ -78,7 +78,7 @@ await t.test(
     const pid = await blast.held(0);
     assertExit(t, await cli('merge run'), 1, /cannot merge while the run is in progress/);
     const replanned = await cli(`plan --force ${SERIAL} -- ${TO_FILE}`);
-    assertExit(t, replanned, 2, /another run is going on there/);
+    assertExit(t, replanned, 2, /another run is still using this folder/);
     assertExit(t, await cli('cancel run'), 0, /Cancelled with 0 of 4/);
     assertExit(t, await running, 1, /Cancelled/);
     t.notOk(isAlive(pid), 'no orphan');

@@ -39,7 +39,7 @@ await Promise.all([
 ]);
 const PATH = pathWithoutNode(join(top, 'programs'));
 
-const software = join(top, "Jo's software");
+const software = join(top, "the lab's software");
 mkdirSync(software);
 await tool(['tar', '-xzf', archive, '-C', software]);
 const root = join(software, NAME);
@@ -82,7 +82,12 @@ await t.test('a new user follows the README and the tutorial', async t => {
   const [installing] = commandsIn(blocksOf('README.md', 'Install'));
   t.equal(commandsIn(tutorial)[0], installing, 'both install in the same way');
 
-  const script = ['set -e', 'exec 2>&1', 'if command -v node; then exit 1; fi', ...commandsIn(tutorial)].join('\n');
+  const script = [
+    'set -e',
+    'exec 2>&1',
+    'if command -v node; then exit 1; fi',
+    ...commandsIn(tutorial),
+  ].join('\n');
   const session = await asUser(['bash', '-c', script], { env: { PATH } });
   assertExit(t, session, 0);
   const printed = new Set(session.stdout.split('\n').map(shapeOf));
@@ -145,7 +150,7 @@ await t.test('over SSH, on a cluster without Node.js', async t => {
   assertExit(t, fromCheckout, 0);
   t.equal(fromCheckout.stdout, expected, 'with the archive unpacked on the cluster');
 
-  useProfile(PATH, "$HOME/Jo's runs");
+  useProfile(PATH, "$HOME/the lab's runs");
   const options = { cwd: here.cwd, env: { ...here.env, PATH }, detached: true };
   const fromArchive = await runWithoutNode([launcher, ...command], options);
   assertExit(t, fromArchive, 0, /Copying hpcgen's own there/);
@@ -155,7 +160,7 @@ await t.test('over SSH, on a cluster without Node.js', async t => {
   const again = await runWithoutNode(planning, options);
   assertExit(t, again, 0);
   t.notMatch(again.stderr, /Copying/, 'Node.js is sent once');
-  const copies = join(sshd.home, "Jo's runs/.hpcgen-copies");
+  const copies = join(sshd.home, "the lab's runs/.hpcgen-copies");
   const runtime = readdirSync(copies).find(name => name.startsWith('node-'));
   rmSync(join(copies, runtime, 'libz.so.1'));
   assertExit(t, await runWithoutNode(planning, options), 0, /Copying/);

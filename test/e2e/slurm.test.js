@@ -60,7 +60,7 @@ await t.test('bash submit.sh runs more tasks than an array holds, within --cores
   searches.forEach(blast.hold);
   assertExit(t, await tool(words('bash run/submit.sh'), options), 0, /Submitted 11 tasks as jobs/);
   await Promise.all([blast.held(0), blast.held(3)]);
-  assertExit(t, await hpcgen(words('submit run'), options), 0, /already going/);
+  assertExit(t, await hpcgen(words('submit run'), options), 0, /already in progress/);
   t.match(await statusOf(cwd), {
     state: 'running',
     etaSeconds: Number,

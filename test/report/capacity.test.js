@@ -56,7 +56,7 @@ await t.test('nr on Cascades', async t => {
   const formulaRatio = totalOf(at(1024, 'database')) / paperFormulaSeconds(1024);
   assertWithin(t, formulaRatio, [0.95, 1.05], "database segmentation follows the paper's formula");
   t.equal(at(1024, 'query').paging, true);
-  t.match(at(1024, 'query').rejected, /and page$/);
+  t.match(at(1024, 'query').rejected, /and so read it again and again$/);
   t.equal(limits.query.cause, 'io');
   assertWithin(t, limits.database.cores, [4096, 16_384], "it scales to about the paper's 8,192");
   t.equal(plan.cost, 0.03 * plan.coreHours);
