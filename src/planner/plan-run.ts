@@ -92,8 +92,9 @@ export async function planRun(
   refuseTooManyThreads(cluster, threads);
   const workingDirectory = process.cwd();
   const { environment, failure } = await environmentAfterSetup(cluster.setup, workingDirectory);
-  if (failure)
+  if (failure) {
     notes.push(`${failure}\nIf these lines also fail on the nodes, every task will fail.`);
+  }
 
   const draft = Draft.begin(resolve(options.dir), options.force ?? false);
   const removeDraft = (): void => draft.end();

@@ -15,7 +15,7 @@ export function commandsIn(blocks) {
   return blocks.filter(({ language }) => language === 'sh').map(({ content }) => content);
 }
 
-/** A line without what differs from run to run: figures, folders, hosts and the width of columns. */
+/** A line without what differs from run to run: figures, paths and the width of columns. */
 export function shapeOf(line) {
   return line
     .replace(/(?<=^|[ "(])\/[^\s",)]*/g, 'PATH')
