@@ -16,6 +16,8 @@ function decimal(text: string): number | undefined {
 
 /** Takes "1.2M", "64Gb" and "350aa". A "B" alone stands for billions. */
 function parseCount(text: string): number | undefined {
+  // In many countries, 20.000 is twenty thousand.
+  if (/^\d{1,3}\.000\s*(bp|aa|nt)?$/i.test(text)) return undefined;
   const parts = /^(.*?)\s*(?:([kmgt])(?:b|bp|aa|nt)?|bp|aa|nt)?$/i.exec(text) ?? [];
   const [, digits = '', prefix = ''] = parts;
   const billions = /^(.*\d)\s*b$/i.exec(digits);

@@ -55,6 +55,7 @@ const GENERAL_HELP = '"hpcgen --help" lists the commands.';
 
 /** Turns a message of yargs into one that says what to do. */
 function describeUsageError(message: string, args: string[]): string {
+  if (message.startsWith('Did you mean')) return `${message}\n${GENERAL_HELP}`;
   const name = args.find(word => COMMAND_NAMES.includes(word));
   if (message.startsWith('Not enough non-option')) {
     return `name the run folder, as in "hpcgen ${name} run"`;
@@ -67,7 +68,9 @@ function describeUsageError(message: string, args: string[]): string {
       'To split the command of a tool, put "run --" before it.'
     );
   }
-  const unknown = describeUnknown(message, args);
+  const command = COMMANDS.find(each => namesOf(each).includes(name))!;
+  const flags = declaredOptions(command.options).map(({ flag }) => flag);
+  const unknown = describeUnknown(message, args, flags);
   const lacksDashes = (name === 'plan' || name === 'run') && !args.includes('--');
   if (!lacksDashes) return `${unknown}\n${help}`;
   return `${unknown}\nPut "--" between the options of hpcgen and the command to split. ${help}`;
@@ -118,7 +121,8 @@ async function parseAndRun(args: string[]): Promise<number> {
   return exitStatus;
 }
 
-export async function dispatch(args: string[]): Promise<number> {
+export async function dispatch(typed: string[]): Promise<number> {
+  const args = typed[0] === 'help' ? [...typed.slice(1, 2), '--help'] : typed;
   if (await showBuiltIn(args)) return 0;
   const wrongForm = describeWrongForm(args, COMMAND_NAMES, takesValue);
   if (wrongForm) throw new InputError(wrongForm);

@@ -1,5 +1,6 @@
 // Answers a command line in the wrong form with the same line in the right one.
 import { basename } from 'node:path';
+import { closest, distance } from 'fastest-levenshtein';
 import { commandLine } from '../shell.js';
 import { allTools } from '../workloads/registry.js';
 
@@ -9,6 +10,7 @@ const WRAPPING = ['plan', 'run', 'calibrate', 'capacity', 'stream'];
 const LONG_DASH = /^[\u2013\u2014]$/;
 /** Options that no tool has, and that are therefore hpcgen's wherever they stand. */
 const OWN_OPTION = /^--(cluster|scheduler|dir|one-job|identical|strategy|(query|db)-segments)(=|$)/;
+const MAX_TYPOS = 2;
 
 function isProgram(word: string | undefined): boolean {
   const name = basename(word ?? '');
@@ -64,8 +66,11 @@ export function describeMisplacedOption(args: string[]): string | undefined {
   return option && `${option.split('=')[0]} is an option of hpcgen. Put it before "--".`;
 }
 
-/** yargs lists "-query" as the five options q, u, e, r and y. This names the words as typed. */
-export function describeUnknown(message: string, args: string[]): string {
+/**
+ * yargs lists "-query" as the five options q, u, e, r and y. This names the words as typed,
+ * and the one of `flags` that the first may have meant.
+ */
+export function describeUnknown(message: string, args: string[], flags: string[]): string {
   const listed = message.replace(/^[^:]*: /, '').split(', ');
   const isListed = (word: string): boolean => {
     const name = word.replace(/^-+/, '').split('=')[0]!;
@@ -75,5 +80,8 @@ export function describeUnknown(message: string, args: string[]): string {
   const own = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
   const unknown = own.filter(isListed);
   if (unknown.length === 0) return message;
-  return `Unknown ${unknown.length === 1 ? 'argument' : 'arguments'}: ${unknown.join(', ')}`;
+  const noun = unknown.length === 1 ? 'argument' : 'arguments';
+  const nearest = closest(unknown[0]!, flags);
+  const isNear = unknown[0]!.startsWith('-') && distance(unknown[0]!, nearest) <= MAX_TYPOS;
+  return `Unknown ${noun}: ${unknown.join(', ')}${isNear ? `. Did you mean ${nearest}?` : ''}`;
 }

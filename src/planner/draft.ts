@@ -126,6 +126,15 @@ async function shouldResume(earlier: RunFolder, plan: Plan, force: boolean): Pro
   return false;
 }
 
+/** Someone who plans two samples into one folder must hear that the first will not run. */
+function replacementNotes(earlier: Plan, later: Plan): string[] {
+  if (earlier.output.stdout || earlier.output.path === later.output.path) return [];
+  return [
+    `This plan replaces the run for ${earlier.output.path} in ${later.runFolder}. ` +
+      'To keep several runs, give each its own --dir.',
+  ];
+}
+
 /** The first part of the path from the folder to `path`. */
 function topLevelName(folder: string, path: string): string {
   return relative(folder, path).split(sep)[0]!;
@@ -199,6 +208,7 @@ export class Draft {
     for (const name of readdirSync(this.folder)) {
       renameSync(join(this.folder, name), join(runFolder, name));
     }
+    if (earlier) plan.notes.push(...replacementNotes(earlier.plan, plan));
     // Last, because a folder with a plan is taken to be complete.
     writeJson(join(runFolder, 'plan.json'), plan);
     return { run: RunFolder.open(runFolder), resumed: false };

@@ -93,7 +93,10 @@ export async function planRun(
   const workingDirectory = process.cwd();
   const { environment, failure } = await environmentAfterSetup(cluster.setup, workingDirectory);
   if (failure) {
-    notes.push(`${failure}\nIf these lines also fail on the nodes, every task will fail.`);
+    notes.push(
+      `WARNING: ${failure}\nIf these lines also fail on the nodes, every task will fail. ` +
+        'Correct them and plan again, unless they are meant only for the nodes.',
+    );
   }
 
   const draft = Draft.begin(resolve(options.dir), options.force ?? false);

@@ -26,7 +26,8 @@ function assumptionsAbout(cluster: Cluster, profile: Profile, cores: number | un
     notes.push(
       `The plan assumes ${counted(nodes.cores, 'core')} ${scope}, ` +
         `on nodes of ${nodeCores} and ${describeBytes(nodes.memoryPerNodeBytes)}. ` +
-        'Give nodes, coresPerNode and memoryPerNode in a --cluster profile.',
+        'Give nodes, coresPerNode and memoryPerNode in a --cluster profile. ' +
+        '"hpcgen init" writes one, with your account and limits.',
     );
   }
   return notes;

@@ -23,6 +23,11 @@ const BLANK_VALUES: unknown[] = [null, '', '~', 'null'];
 /** The later ones mostly follow from the first. */
 const MAX_SYNTAX_ERRORS = 3;
 const MAX_SYNTAX_CHARACTERS = 160;
+const INDENTATION_CODES = ['BAD_INDENT', 'BLOCK_AS_IMPLICIT_KEY', 'MULTILINE_IMPLICIT_KEY'];
+const BAD_INDENTATION =
+  'not valid YAML: check the spaces at the start of this line, and the colon after its key. ' +
+  'A main key, such as "setup:", has no space before it. The lines that belong to it follow it, ' +
+  'each with two spaces';
 const UNKNOWN_ALIAS =
   '"*" refers to an earlier "&" anchor, and there is none of this name; put the value in quotes';
 
@@ -58,6 +63,11 @@ export function parseProfile(
   const hasValidSyntax = document.errors.every(({ code }) => code === 'DUPLICATE_KEY');
   const tabMessage = !hasValidSyntax && describeTabs(plainText, document, fileName);
   if (tabMessage) throw new InputError(tabMessage);
+  const [firstError] = document.errors;
+  if (firstError && INDENTATION_CODES.includes(firstError.code)) {
+    const offset = afterComments(plainText, firstError.pos[0]);
+    throw errorListing([{ offset, message: BAD_INDENTATION }], lineCounter, fileName);
+  }
   const errors = hasValidSyntax ? document.errors : document.errors.slice(0, MAX_SYNTAX_ERRORS);
   const problems = [...errors.map(describeSyntax), ...findWrongValues(document)];
   // Broken syntax leaves keys in the wrong places, and complaints about those would mislead.
@@ -96,6 +106,12 @@ export function withPlainSpaces(text: string): string {
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
     .replace(/[\u200b\ufeff]/g, '')
     .replaceAll('\x1a', '');
+}
+
+/** The parser places an error at the comments that come before the line at fault. */
+function afterComments(text: string, offset: number): number {
+  const [skipped] = /^(?:\s|#.*)*/.exec(text.slice(offset))!;
+  return offset + skipped.length;
 }
 
 function describeSyntax({ code, pos, message }: YAMLError): Problem {

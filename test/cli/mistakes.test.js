@@ -27,8 +27,10 @@ t.test('a command in the wrong form is shown in the right one', async t => {
 
 t.test('other mistakes are named as they were typed', async t => {
   const messages = {
-    'run -cluster c.yaml -- blastp': /Unknown argument: -cluster\n"hpcgen run --help"/,
+    'run -cluster c.yaml -- blastp':
+      /Unknown argument: -cluster. Did you mean --cluster\?\n"hpcgen run/,
     'mytool -in x': /"mytool" is not a command of hpcgen[^]*"run --"/,
+    'capacity --queries 20.000 --db-size 1GB': /--queries: expected a whole number/,
     'rn -- blastp': /Did you mean run\?/,
     'run -- bwa mem --cluster c.yaml': /--cluster is an option of hpcgen/,
     'status index': /index: .*not a run folder/,
@@ -37,6 +39,16 @@ t.test('other mistakes are named as they were typed', async t => {
   };
   for (const [typed, message] of Object.entries(messages)) {
     assertExit(t, await cli(typed), 2, message);
+  }
+});
+
+t.test('a line of the profile that was uncommented badly is named', async t => {
+  const opening = 'scheduler: slurm\nnodes: 4   # a note\n# oneJob: true\n\n# Shell lines.\n';
+  const mistakes = { ' setup:\n   - module load blast\n': 6, '# setup:\n  - module load x\n': 7 };
+  for (const [lines, number] of Object.entries(mistakes)) {
+    writeFileSync(join(cwd, 'c.yaml'), `${opening}${lines}\nstorage:\n`);
+    const message = new RegExp(`^hpcgen: c.yaml:${number}: .*check the spaces.*\n$`);
+    assertExit(t, await cli('plan --cluster c.yaml -- blastp'), 2, message);
   }
 });
 

@@ -56,6 +56,13 @@ await t.test('with changed queries, no earlier result is used or removed', async
   t.same(runFolders(cwd), before);
 });
 
+await t.test('a plan that replaces that of another output says so', async t => {
+  const cwd = await blastFolder(t);
+  const plan = name => hpcgen(words(`plan --scheduler local -- ${SEARCH} -out ${name}`), { cwd });
+  t.notMatch((await plan('a.tsv')).stdout, /replaces/);
+  t.match((await plan('b.tsv')).stdout, /This plan replaces the run for .*a\.tsv/);
+});
+
 await t.test('on a cluster, it waits for the jobs that are still going', async t => {
   await startSlurm(t);
   const line = `run --cluster cluster.yaml --query-segments 2 --db-segments 1 -- ${SEARCH}`;

@@ -71,9 +71,9 @@ function rangeSentences({ answer, deadline, costUnit }: Capacity): string[] {
   if (!deadline?.fewestNodes || answer.rangeSeconds[1] <= deadline.seconds) return sentences;
   const safe = deadline.fewestNodesWithMargin;
   const needed = safe
-    ? `the deadline needs ${describeSize(safe)}`
-    : 'no number of nodes meets the deadline';
-  return [...sentences, `In the slowest case, ${needed}.`];
+    ? `we would need ${describeSize(safe)} to meet the deadline`
+    : 'no number of nodes would meet the deadline';
+  return [...sentences, `If the run proves that slow, ${needed}.`];
 }
 
 function storageSentences({ answer }: Capacity, { wording, problem }: Question): string[] {

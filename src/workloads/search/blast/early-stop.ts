@@ -10,9 +10,8 @@ import { compositionMode, evalueOf } from './two-pass/first-pass.js';
 const SIGNIFICANT_EVALUE = 0.002;
 
 export const EARLY_STOP_CAVEAT =
-  'Rarely, a query that reaches the hit limit with e-values near 0.001 gets ' +
-  'different last hits than ' +
-  'in an unsplit run. --identical prevents that, and so does -evalue 0.002 or lower.';
+  'Rarely, a query that reaches the hit limit with weak hits gets different last hits ' +
+  'than in an unsplit run. --identical prevents that, and so does -evalue 0.002 or lower.';
 
 export function mayStopEarly(command: BlastCommand, target: Target): boolean {
   if (!command.allowsTwoPasses || compositionMode(command) === 0) return false;
