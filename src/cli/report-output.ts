@@ -36,8 +36,7 @@ export function withOutputOptions<T>(yargs: Argv<T>): Argv<T & OutputArguments> 
       type: 'boolean',
       group: OUTPUT,
       describe: 'Print JSON (default: a summary as text)',
-    })
-    .group(['help', 'version'], 'Help:');
+    });
 }
 
 /** Makes a report, writes its files and prints it. Returns the exit status. */
