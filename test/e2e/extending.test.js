@@ -87,5 +87,8 @@ t.test('a scheduler that is not registered is refused, with the choices', async 
   t.match(stderr, /plan\.json: damaged at "cluster\.scheduler": .*"local"\|"slurm"/);
 
   const options = { command: ['blastp'], dir: join(cwd, 'other'), scheduler: 'instant' };
-  await t.rejects(plan(options), { name: 'InputError', message: expected });
+  await t.rejects(plan(options), {
+    name: 'InputError',
+    message: `plan: scheduler: expected "local", "slurm", "pbs" or "torque", but got 'instant'`,
+  });
 });
