@@ -331,7 +331,7 @@ await t.test(
     "$@" run ${options} -- ${SEARCH} -out disk/hits.tsv; echo "exit $?"; ls -A disk
     "$@" status disk/run >status.txt
     rm disk/filler && "$@" submit disk/run && cp disk/hits.tsv .`;
-    const shell = [...words('unshare --map-root-user --mount bash -c'), script, 'bash'];
+    const shell = [...words('unshare --map-root-user --mount bash --norc -c'), script, 'bash'];
     const { stdout, stderr } = await tool([...shell, process.execPath, hpcgenPath], blast.options);
     t.equal(stdout, 'exit 1\nfiller\nrun\n');
     t.match(stderr, /disk is full|disk may be full/);
