@@ -43,6 +43,8 @@ provided() {
     bowtie-examples) [[ -s /usr/share/doc/bowtie/examples/genomes/NC_008253.fna.gz ]] ;;
     seqan-apps) on_path razers3 ;;
     xz-utils) on_path xz ;;
+    hmmer) on_path hmmsearch hmmscan phmmer nhmmer hmmpress ;;
+    emboss) on_path transeq ;;
     tabix) on_path bgzip ;;
     time) [[ -x /usr/bin/time ]] ;;
     *) on_path "$1" ;;
@@ -107,13 +109,13 @@ install_modules() {
 }
 
 demo=(ncbi-blast+ mmseqs2-examples)
-searches=("${demo[@]}" diamond-aligner microbiomeutil-data bzip2 xz-utils zstd tabix time)
+searches=("${demo[@]}" diamond-aligner hmmer microbiomeutil-data bzip2 xz-utils zstd tabix time)
 reads=(bwa bowtie bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
 slurm=(slurm-wlm slurmdbd mariadb-server munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;
   modules) ;;
-  test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium snakemake strace ;;
+  test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium snakemake strace seqkit prodigal emboss ;;
   bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel strace "${slurm[@]}" ;;
   *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
