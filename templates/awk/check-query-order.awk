@@ -34,6 +34,8 @@ BEGIN {
 }
 
 NR < first_line || (in_rows && /^# /) { next }
+# psiblast writes this among its rows.
+in_rows && /^(Search has CONVERGED!)?$/ { next }
 !in_rows && !/^Query= / { next }
 
 {

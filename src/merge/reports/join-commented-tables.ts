@@ -6,18 +6,21 @@ import { type Names, type Part, refuseWrongCount } from './join-reports.js';
 import { shiftQueryNumbers } from './layout.js';
 
 const CLOSING = '# BLAST processed ';
-const OPENING_OR_CLOSING = /^# (T?BLAST[NPX]|BLAST processed) /;
+const OPENING_OR_CLOSING = /^# ((PSI|RPS)?T?BLAST[NPX]?|BLAST processed) /;
+const LATER_ROUND = /^# Iteration: (?!1\n)/;
 
 export interface TableJoining extends Names {
   /** Whether a segment may hold only a part of one of the unsplit run's batches. */
   cutsBatches: boolean;
+  /** Whether it is psiblast's table, whose counts of hits include those that it does not show. */
+  hasRounds: boolean;
 }
 
-/** Copies one segment's queries, and returns how many there were. */
+/** Copies one segment's queries, and returns how many there were, counting each round. */
 function copyQueries(
   part: Part,
   database: string,
-  cutsBatches: boolean,
+  { cutsBatches, hasRounds }: TableJoining,
   output: ByteWriter,
 ): number {
   const { path, queryOffset } = part;
@@ -26,6 +29,7 @@ function copyQueries(
   let previous = '';
   let announcedRows = 0;
   let rows = 0;
+  let laterRounds = 0;
   for (const line of linesOf(path)) {
     if (!line.startsWith('# ')) {
       rows++;
@@ -34,7 +38,7 @@ function copyQueries(
       continue;
     }
     if (OPENING_OR_CLOSING.test(line)) {
-      if (rows !== announcedRows) {
+      if (rows !== announcedRows && !hasRounds) {
         const finding = `query ${count} has ${rows} rows, but BLAST counted ${announcedRows}`;
         throw brokenAssumption(path, finding);
       }
@@ -50,6 +54,7 @@ function copyQueries(
     output.text(renamesDatabase ? `# Database: ${database}\n` : line);
     const hitCount = /^# (\d+) hits found\n/.exec(line);
     if (hitCount) announcedRows = Number(hitCount[1]);
+    if (LATER_ROUND.test(line)) laterRounds++;
     if (line.startsWith('# Query: ')) {
       count++;
       untitled = line === '# Query: \n';
@@ -60,21 +65,22 @@ function copyQueries(
       `${path}: this report stops before its closing line; delete it and submit the run again`,
     );
   }
-  refuseWrongCount(part, count);
+  refuseWrongCount(part, count - laterRounds);
   return count;
 }
 
 /** Joins format 7, whose last line counts the queries. */
 export function joinCommentedTables(
   parts: Part[],
-  { databaseName, subjectName, cutsBatches }: TableJoining,
+  joining: TableJoining,
   output: ByteWriter,
 ): void {
+  const { databaseName, subjectName } = joining;
   const database =
     subjectName === undefined
       ? databaseName
       : `User specified sequence set (Input: ${subjectName})`;
   let total = 0;
-  for (const part of parts) total += copyQueries(part, database, cutsBatches, output);
+  for (const part of parts) total += copyQueries(part, database, joining, output);
   output.text(`${CLOSING}${total} queries\n`);
 }

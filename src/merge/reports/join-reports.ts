@@ -56,12 +56,16 @@ export function joinReports(parts: Part[], layout: Layout, names: Names, sink: R
 
     const order = layout.queryNumber && queryOrderIn(part);
     const startPosition = position;
+    let laterRounds = 0;
+    let previousHead = '';
     while (reader.hasQuery()) {
       const head = reader.text('head');
       const number = layout.queryNumber?.(head);
       if (order && number === undefined) throw brokenAssumption(path, 'a query has no number');
-      const omitted = order?.query(number!) ?? 0;
-      position += omitted + 1;
+      if (layout.isLaterRound?.(head, previousHead)) laterRounds++;
+      else position += order?.query(number!) ?? 0;
+      position++;
+      previousHead = head;
       sink.query(position, emit => {
         emit(layout.relabel(head, 'head', context()));
         const rewrite = layout.relabelHits?.(head, context());
@@ -74,7 +78,7 @@ export function joinReports(parts: Part[], layout: Layout, names: Names, sink: R
 
     const epilog = reader.epilog();
     position += order?.end() ?? 0;
-    refuseWrongCount(part, position - startPosition);
+    refuseWrongCount(part, position - startPosition - laterRounds);
     if (index === parts.length - 1) {
       sink.epilog(layout.relabel(epilog, 'epilog', context()), position);
     }

@@ -20,6 +20,8 @@ export interface Layout {
   splitLine?: (line: string) => [string, string] | undefined;
   /** The N of "Query_N" in a query's head, where the format has it. */
   queryNumber?: (head: string) => number | undefined;
+  /** Whether a head goes on with the query of the one before it, as psiblast's rounds do. */
+  isLaterRound?: (head: string, previousHead: string) => boolean;
   /** Stands between two queries. */
   separator?: string;
   /** Rewrites a whole prolog, head, tail or epilog. */

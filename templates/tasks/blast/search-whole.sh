@@ -6,6 +6,7 @@
 ##   EMPTY_PIPE         the queries came from a pipe, and there were none
 ##   DATABASE_OPTION    -db or -subject. DATABASE is its value
 ##   CHECK_QUERY_ORDER  check-query-order.sh. Empty if there is nothing to check
+##   SIDE_OPTIONS       options that write further files in scratch. PUBLISH_SIDE_OUTPUTS moves those
 @SEGMENT_IDS@
 
 @DATABASE_LENGTH@
@@ -24,14 +25,15 @@
   # if @EMPTY_PIPE@
 ## BLAST writes the frame of a report for an empty pipe, and nothing for an empty file.
 with_warnings '^[^[:space:]]' measured @BLAST@ -query <(:) @DATABASE_OPTION@ @DATABASE@ \
-  @OPTIONS@ | cat >"$scratch/hits"
+  @OPTIONS@ @SIDE_OPTIONS@ | cat >"$scratch/hits"
   # else
 with_warnings '^[^[:space:]]' measured @BLAST@ -query "$scratch/queries.fa" @DATABASE_OPTION@ @DATABASE@ \
-  @OPTIONS@ | cat >"$scratch/hits"
+  @OPTIONS@ @SIDE_OPTIONS@ | cat >"$scratch/hits"
   # end if
 # else
 with_warnings '^[^[:space:]]' measured @BLAST@ @DATABASE_OPTION@ @DATABASE@ \
-  @OPTIONS@ | cat >"$scratch/hits"
+  @OPTIONS@ @SIDE_OPTIONS@ | cat >"$scratch/hits"
 # end if
 @REFUSE_WRONG_RESULTS@
 @CHECK_QUERY_ORDER@
+@PUBLISH_SIDE_OUTPUTS@

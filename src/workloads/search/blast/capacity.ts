@@ -34,7 +34,7 @@ export function blastFacts(words: string[]): ToolFacts {
     queries,
     subjects,
     costs: (longestQueryLetters, meanQueryLetters) => ({
-      ...blastCosts(command.name, command.value('task'), longestQueryLetters),
+      ...blastCosts(command, longestQueryLetters),
       ...threading,
       hits: hitSizes(searched, meanQueryLetters),
     }),

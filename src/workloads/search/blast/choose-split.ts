@@ -58,7 +58,7 @@ function problemOf(
 ): Problem {
   const isEmpty = queries.records.end.records === 0;
   const minLetters = command.holdsQueries ? ASSUMED_QUERY_LETTERS : 1;
-  const costs = blastCosts(command.name, command.value('task'), queries.longestLetters);
+  const costs = blastCosts(command, queries.longestLetters);
   const meanLetters = queries.records.end.letters / Math.max(1, queries.records.end.records);
   return {
     queries: Math.max(1, queries.records.end.records),

@@ -1,29 +1,12 @@
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../../errors.js';
-import type { Molecule } from '../../../formats/alphabet.js';
 import type { Restrictions } from '../constraints.js';
 import { type Handling, type OptionRule, OPTIONS, UNKNOWN_OPTION } from './options.js';
 import { OUTPUT_FORMATS, type OutputFormat, UNKNOWN_FORMAT } from './output-formats.js';
-
-interface Program {
-  queries: Molecule;
-  subjects: Molecule;
-  /**
-   * Letters at which the program closes a batch of queries. blastn sizes its batches by the hits
-   * that it finds.
-   */
-  batchLetters?: number;
-}
-
-const PROGRAMS: Record<string, Program> = {
-  blastp: { queries: 'protein', subjects: 'protein', batchLetters: 10_000 },
-  blastn: { queries: 'nucleotide', subjects: 'nucleotide' },
-  blastx: { queries: 'nucleotide', subjects: 'protein', batchLetters: 10_002 },
-  tblastn: { queries: 'protein', subjects: 'nucleotide', batchLetters: 20_000 },
-  tblastx: { queries: 'nucleotide', subjects: 'nucleotide', batchLetters: 10_002 },
-};
+import { type Program, PROGRAMS } from './programs.js';
 
 const TWO_PASS_PROGRAMS = ['blastp', 'blastx', 'tblastn'];
+const QUERY_HOLDERS = ['in_pssm', 'in_msa', 'import_search_strategy'];
 /** Formats 0 to 4 are the text reports. */
 const LAST_TEXT_REPORT = 4;
 const DEFAULT_DESCRIPTIONS = 500;
@@ -98,7 +81,8 @@ export class BlastCommand {
 
   constructor([executable = '', ...args]: string[]) {
     this.executable = executable;
-    this.name = basename(executable);
+    // Debian calls one of them rpsblast+.
+    this.name = basename(executable).replace(/\+$/, '');
     this.program = PROGRAMS[this.name]!;
     this.options = parseOptions(this.name, args);
     const outfmt = this.value('outfmt') ?? '0';
@@ -152,9 +136,9 @@ export class BlastCommand {
     );
   }
 
-  /** Whether the queries are in a profile or a saved strategy, rather than given as FASTA. */
+  /** Whether the queries are in a profile, an alignment or a saved strategy, and not in FASTA. */
   get holdsQueries(): boolean {
-    return !this.has('query') && (this.has('in_pssm') || this.has('import_search_strategy'));
+    return !this.has('query') && QUERY_HOLDERS.some(name => this.has(name));
   }
 
   /**
@@ -207,7 +191,8 @@ export class BlastCommand {
       return { queries: linked, database: linked };
     }
     const whole = this.#reasonFor('whole');
-    return { queries: whole, database: whole ?? this.#reasonFor('queries') };
+    const database = whole ?? this.program.wholeDatabase ?? this.#reasonFor('queries');
+    return { queries: whole, database };
   }
 
   #numberValue(name: string): number | undefined {

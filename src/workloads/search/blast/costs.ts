@@ -18,6 +18,9 @@ const TASK_COSTS: Record<string, TaskCosts> = {
   tblastn: [1, 3e-5, 0, 2e-3],
   'tblastn-fast': [0.3, 1e-3, 0, 2e-3],
   tblastx: [2, 3e-5, 0, 0],
+  psiblast: [1, 3e-5, 0, 2e-3],
+  rpsblast: [10, 3e-5, 0, 0],
+  rpstblastn: [10, 3e-5, 0, 0],
   megablast: [0.0005, 1e-6, 5e-10, 1e-5],
   'dc-megablast': [0.05, 1e-6, 2e-9, 2e-5],
   blastn: [0.05, 1e-6, 1e-9, 2e-5],
@@ -28,6 +31,8 @@ const TASK_COSTS: Record<string, TaskCosts> = {
 const NOMINATING_SHARE = 0.25;
 /** With -num_threads, one thread still builds the lookup table and writes the report. */
 const SERIAL_FRACTION = 0.3;
+/** It is assumed that a query has converged after so many rounds of psiblast. */
+const TYPICAL_ROUNDS = 5;
 
 const BASE_BYTES = 2 ** 29;
 /** For lookup tables and alignments. A batch of queries is small, unless one query is long. */
@@ -70,10 +75,30 @@ export function hitSizes(command: BlastCommand, queryLetters: number): ToolCosts
 function typicalBatchLetters(program: string): number {
   if (program === 'blastn') return 1e6;
   if (program === 'tblastn') return 20_000;
+  // It takes one protein at a time.
+  if (program === 'psiblast') return 350;
   return 10_000;
 }
 
-export function blastCosts(
+/** psiblast's costs are those of all its rounds, and are calibrated for each -num_iterations. */
+function withRounds(costs: ToolCosts, iterations: number): ToolCosts {
+  if (iterations === 1) return costs;
+  const rounds = Math.min(iterations || TYPICAL_ROUNDS, TYPICAL_ROUNDS);
+  return {
+    ...costs,
+    tool: `${costs.tool} ${iterations} iterations`,
+    pairCostRatio: rounds * costs.pairCostRatio,
+    secondsPerQueryLetter: rounds * costs.secondsPerQueryLetter,
+    tracebackSecondsPerLetter: rounds * costs.tracebackSecondsPerLetter,
+  };
+}
+
+export function blastCosts(command: BlastCommand, longestQueryLetters: number): ToolCosts {
+  const costs = costsOfOneRound(command.name, command.value('task'), longestQueryLetters);
+  return withRounds(costs, Number(command.value('num_iterations') ?? 1));
+}
+
+function costsOfOneRound(
   program: string,
   task: string | undefined,
   longestQueryLetters: number,

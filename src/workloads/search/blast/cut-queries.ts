@@ -43,7 +43,7 @@ export function batchesMatter(
   scan: BlastQueries,
   { split, draftFolder }: PlanRequest,
 ): boolean {
-  if (command.name === 'blastn' || command.linksHsps) return true;
+  if (command.name === 'blastn' || command.linksHsps || command.program.hasRounds) return true;
   if (scan.longestLetters >= CHUNKED_QUERY_LETTERS || scan.longBatches.length > 0) return true;
   // BLAST fails on a batch of only empty records, which other batches could bring about.
   if (scan.endsWithEmptyRecords && scan.batches.count > 1) return true;

@@ -14,7 +14,8 @@ export const EARLY_STOP_CAVEAT =
   'than in an unsplit run. --identical prevents that, and so does -evalue 0.002 or lower.';
 
 export function mayStopEarly(command: BlastCommand, target: Target): boolean {
-  if (!command.allowsTwoPasses || compositionMode(command) === 0) return false;
+  const refinesHits = command.allowsTwoPasses || command.program.hasRounds;
+  if (!refinesHits || compositionMode(command) === 0) return false;
   if (evalueOf(command) <= SIGNIFICANT_EVALUE) return false;
   return target.sequences > command.hitLimit;
 }

@@ -3,13 +3,12 @@ import { resolveOutput } from '../../output.js';
 import { BlastCommand, type Option } from './command.js';
 
 const SEQUENCE_FILES = ['query', 'subject'];
-const OUTPUT_FILES = ['out', 'export_search_strategy'];
 
 function wordsOf({ name, value, rule }: Option, extension: string, folders: Folders): Word[] {
   const option = `-${name}`;
   if (value === undefined) return [option];
   if (rule.file || SEQUENCE_FILES.includes(name)) return [option, { input: value }];
-  if (!OUTPUT_FILES.includes(name)) return [option, value];
+  if (name !== 'out' && !rule.output) return [option, value];
   const output = resolveOutput(value, extension, folders);
   return [option, output.stdout ? value : { output: output.path }];
 }

@@ -17,6 +17,7 @@ import {
   pathsBeside,
 } from './find-database.js';
 import { openFileAdvice } from './open-files.js';
+import { profileFiles, PROFILES_UNSTAGED } from './profile-database.js';
 import { findStagingObstacle, type StagedDatabase, stagedFormatted } from './staged-database.js';
 import type { Target } from './target.js';
 import type { Layout } from './two-pass/subset.js';
@@ -176,7 +177,8 @@ export async function formattedTarget(
   const files = listDatabaseFiles(databases, command.program.subjects, folders);
   const { volumes, aliases, filter } = files;
   const indexes = volumes.map(volume => new VolumeIndex(`${volume}.${letter}in`));
-  const bytes = measureVolumes(volumes, indexes, letter);
+  const profiles = command.program.searchesProfiles ? profileFiles(volumes, command) : [];
+  const bytes = measureVolumes(volumes, indexes, letter) + sumOf(profiles, sizeOf);
 
   const members = databases.map(database => paths.database(database));
   const list = joinDatabaseList(members);
@@ -188,7 +190,7 @@ export async function formattedTarget(
   }
 
   const notes = staleDatabaseNotes(databases, indexes[0]!);
-  const obstacle = findStagingObstacle(files);
+  const obstacle = profiles.length > 0 ? PROFILES_UNSTAGED : findStagingObstacle(files);
   const sequenceCounts = indexes.map(index => index.sequences);
   const prepare = (): StagedDatabase =>
     stagedFormatted(databases, files, sequenceCounts, letter, request);
@@ -235,7 +237,7 @@ export async function formattedTarget(
       repeatRestriction(databases, command) ??
       splitRestriction(volumes, paths, totals, indexes),
     staging: obstacle ? { obstacle } : { volumes: volumes.length, prepare },
-    inputs: inputPaths.map(path => fingerprint(path)),
+    inputs: [...inputPaths, ...profiles].map(path => fingerprint(path)),
     notes,
   };
 }

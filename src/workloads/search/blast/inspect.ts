@@ -5,6 +5,7 @@ import { fastaTarget } from './fasta-target.js';
 import { findDatabase } from './find-database.js';
 import { formattedTarget } from './formatted-target.js';
 import { blastVersion, checkDatabaseOptions, checkOptions } from './probe.js';
+import { notProfiles } from './profile-database.js';
 import { type BlastQueries, readQueries } from './read-queries.js';
 import { searchPathOf } from './search-path.js';
 import { findSideFiles, type SideFiles } from './side-files.js';
@@ -42,6 +43,7 @@ async function findTarget(
 ): Promise<() => Promise<Target>> {
   if (command.has('subject')) return () => subjectTarget(command, request);
   const found = findDatabase(command.value('db')!, command, folders);
+  if ('fasta' in found && command.program.searchesProfiles) throw notProfiles(command);
   if ('fasta' in found) return () => fastaTarget(found.fasta, command, paths, request);
   const target = await formattedTarget(found.formatted, command, paths, folders, request);
   return () => Promise.resolve(target);

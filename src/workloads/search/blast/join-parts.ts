@@ -42,17 +42,21 @@ export function joinParts(
     databaseName: utf8AsLatin1(settings.databaseName),
     subjectName: settings.subjectName && utf8AsLatin1(settings.subjectName),
   };
+  const { hasRounds = false } = settings;
   switch (settings.format) {
     case 6:
     case 10:
     case 18:
       return parts.forEach(({ path }) => output.file(path));
-    case 7:
-      return joinCommentedTables(parts, { ...names, cutsBatches: cutsBatches(settings) }, output);
+    case 7: {
+      const joining = { ...names, cutsBatches: cutsBatches(settings), hasRounds };
+      return joinCommentedTables(parts, joining, output);
+    }
     case 20:
       return joinHeadedTables(parts, output);
     case 11:
-      return joinArchives(parts, names, output);
+      // psiblast writes a record for each round, so a query has several.
+      return (hasRounds ? joinAsnText : joinArchives)(parts, names, output);
     case 8:
     case 12:
       return joinAsnText(parts, names, output);

@@ -1,4 +1,4 @@
-// Every option of the five programs, by what a split does to it. The planner obeys this table, the
+// Every option of the programs, by what a split does to it. The planner obeys this table, the
 // agreement tests check it against BLAST, and docs/blast-options.md is generated from it.
 
 export type Handling =
@@ -28,6 +28,8 @@ export interface OptionRule {
   flag?: boolean;
   /** Its value may be a file that the search reads. */
   file?: boolean;
+  /** Its value is a further file that the search writes. */
+  output?: boolean;
   /** BLAST looks for that file along its search path for databases. */
   onSearchPath?: boolean;
   /** Means something only with a formatted database. */
@@ -73,6 +75,11 @@ const index: OptionRule = {
 const threads: OptionRule = {
   handling: 'managed',
   reason: 'is dropped: the planner weighs threads against tasks itself',
+};
+const savedProfile: OptionRule = {
+  handling: 'whole',
+  reason: 'names one file, which the profile of each query replaces',
+  output: true,
 };
 const help: OptionRule = { handling: 'refused', reason: 'runs no search', flag: true };
 const dropsRankingHsp = {
@@ -126,6 +133,14 @@ export const OPTIONS: Record<string, OptionRule> = {
   },
   dbsize: any,
   searchsp: any,
+  num_iterations: any,
+  inclusion_ethresh: any,
+  pseudocount: any,
+  gap_trigger: any,
+  save_each_pssm: flag,
+  save_pssm_after_last_round: flag,
+  msa_master_idx: { handling: 'whole', reason: 'goes with -in_msa' },
+  ignore_msa_master: { handling: 'whole', reason: 'goes with -in_msa', flag: true },
 
   seg: any,
   dust: any,
@@ -202,7 +217,23 @@ export const OPTIONS: Record<string, OptionRule> = {
     file: true,
     database: true,
   },
-  export_search_strategy: { handling: 'whole', reason: 'records one search of the first queries' },
+  in_msa: {
+    handling: 'whole',
+    reason: 'searches with one alignment in place of queries',
+    file: true,
+  },
+  phi_pattern: {
+    handling: 'whole',
+    reason: 'keeps the state of its pattern from one query to the next',
+    file: true,
+  },
+  export_search_strategy: {
+    handling: 'whole',
+    reason: 'records one search of the first queries',
+    output: true,
+  },
+  out_pssm: savedProfile,
+  out_ascii_pssm: savedProfile,
 
   remote: {
     handling: 'refused',

@@ -13,6 +13,7 @@ import { argumentsOf, BlastCommand } from './command.js';
 import { restrictionsOf } from './exactness.js';
 import { inspect, type Inspection } from './inspect.js';
 import type { Settings } from './settings.js';
+import { sideOutputPaths } from './side-outputs.js';
 import type { Target } from './target.js';
 import { type BlastRun, directBody, mergedBodies } from './task-bodies.js';
 import { planTwoPasses, wholeSearchOfSegment } from './two-pass/plan-passes.js';
@@ -71,12 +72,16 @@ function settingsOf(
     countedQueries: !command.has('query_loc') && !command.holdsQueries && !repeats,
     segments: segments.map(segmentSettings),
     identical: split.identical ?? false,
+    hasRounds: command.program.hasRounds,
     searchedQueries: segments.map(({ searched }) => searched.end.records - searched.start.records),
   };
 }
 
 /** Refuses what is wrong whatever the inputs hold, and returns where the output goes. */
 function checkCommand(command: BlastCommand, request: PlanRequest): Plan['output'] {
+  if (command.program.searchesProfiles && !command.has('db')) {
+    throw new InputError(`${command.name}: give a database of profiles with -db`);
+  }
   if (command.has('db') === command.has('subject')) {
     throw new InputError(`${command.name}: give either -db or -subject`);
   }
@@ -151,7 +156,9 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
   if (queries.fixesBatches) environment.BATCH_SIZE = String(queries.batchLetters);
   const sideFiles = inspection.sideFiles.paths.map(path => fingerprint(path));
   const inputs = [...queries.inputs, ...inspection.target.inputs, ...sideFiles];
-  refuseOverwritingInputs(output.path, inputs);
+  for (const path of [output.path, ...sideOutputPaths(command, request).values()]) {
+    refuseOverwritingInputs(path, inputs);
+  }
 
   const chosen = await chooseAndMeasure(command, inspection, request);
   const { problem, decision, secondPassSpans, wholeBatches, verbatim, notes } = chosen;

@@ -21,10 +21,23 @@ const SAMPLES = {
   nucleotide:
     'ATGAAAACCGCGTATATTGCGAAACAGCGCCAGATTAGCTTTGTGAAAAGCCATTTTAGCCGCCAGCTGGAAGAACGCCTGGGCCTGATT',
 };
-/** The samples are too short for these, and a probe must write nothing. */
-const NOT_FOR_SAMPLES = ['query_loc', 'subject_loc', 'export_search_strategy', 'in_pssm'];
+/** The samples are too short for these, or are no use with them. */
+const NOT_FOR_SAMPLES = [
+  'query_loc',
+  'subject_loc',
+  'in_pssm',
+  'in_msa',
+  'msa_master_idx',
+  'ignore_msa_master',
+  'phi_pattern',
+];
 const NEEDS_DATABASE =
   /Incompatible with argument: +`subject|Argument "subject"\. Incompatible|Argument "db"/;
+
+/** A probe must write nothing. */
+function suitsProbe({ name, rule }: Option): boolean {
+  return !rule.output && !NOT_FOR_SAMPLES.includes(name);
+}
 
 /** The line that identifies this BLAST, such as "blastp: 2.12.0+". */
 export async function blastVersion(
@@ -117,9 +130,7 @@ async function searchSamples(
 ): Promise<ToolResult> {
   const searchWith = (chosen: Option[]): Promise<ToolResult> =>
     runTool(command.executable, [...args, ...argumentsOf(chosen)], toolEnvironment);
-  const suitable = options.filter(
-    ({ name, rule }) => !rule.database && !NOT_FOR_SAMPLES.includes(name),
-  );
+  const suitable = options.filter(suitsProbe).filter(({ rule }) => !rule.database);
   const result = await searchWith(suitable);
   // A newer option may need a database, which the sample is not. The real one judges it later.
   const needsDatabase = result.failed && command.has('db') && NEEDS_DATABASE.test(result.stderr);
@@ -134,6 +145,11 @@ export async function checkOptions(
   toolEnvironment: ToolEnvironment,
 ): Promise<{ ranksByStrand: boolean }> {
   checkThreadOptions(command);
+  if (command.program.searchesProfiles) {
+    // These programs take no -subject, so their options are checked with the database.
+    checkRangeOptions(command);
+    return { ranksByStrand: false };
+  }
   const archive = await withTemporaryFolder(async folder => {
     const samples = writeSamples(command, folder);
     const linked = paths.linkIn(folder, toolEnvironment);
@@ -160,9 +176,11 @@ export async function checkDatabaseOptions(
   toolEnvironment: ToolEnvironment,
 ): Promise<void> {
   const readsDatabase = options.some(({ rule }) => rule.database || rule === UNKNOWN_OPTION);
-  if (target.format || !readsDatabase) return;
-  const tried = options.filter(({ name }) => !NOT_FOR_SAMPLES.includes(name));
-  const args = ['-query', '/dev/null', ...target.whole, ...argumentsOf(tried), '-outfmt', '6'];
+  const { searchesProfiles } = command.program;
+  if (target.format || !(readsDatabase || searchesProfiles)) return;
+  const format = searchesProfiles ? command.taskFormat : '6';
+  const tried = options.filter(suitsProbe);
+  const args = ['-query', '/dev/null', ...target.whole, ...argumentsOf(tried), '-outfmt', format];
   const result = await withTemporaryFolder(folder =>
     runTool(command.executable, args, paths.linkIn(folder, toolEnvironment)),
   );

@@ -54,7 +54,9 @@ export async function readQueries(
     return { ...(await noQueries(command, request)), fixesBatches: false, longBatches };
   }
   const molecule = command.program.queries;
-  const batchLetters = Number(request.environment.BATCH_SIZE) || command.program.batchLetters;
+  // psiblast takes one query at a time, whatever BATCH_SIZE says.
+  const chosenLetters = command.program.hasRounds ? 0 : Number(request.environment.BATCH_SIZE);
+  const batchLetters = chosenLetters || command.program.batchLetters;
   const mayFixBatches = batchLetters === undefined && !request.split.identical;
   const range = command.value('query_loc');
   const rangeStart = range === undefined ? 0 : Number.parseInt(range, 10);

@@ -33,6 +33,8 @@ export const settingsSchema = z.object({
   verbatim: z.boolean().default(false),
   /** Whether the database has too few sequences to overflow BLAST's preliminary hit list. */
   fitsHitList: z.boolean().default(false),
+  /** Whether the output has a section for each round of a query's search, as psiblast's has. */
+  hasRounds: z.boolean().optional(),
   /** Present if the search has two passes. `segments` are then the merge tasks' queries. */
   secondPass: secondPassSchema.optional(),
 });

@@ -19,6 +19,7 @@ import {
   type SplitDatabase,
   writeSegmentAliases,
 } from './segment-aliases.js';
+import { sideOutputsOf } from './side-outputs.js';
 import { type StagedDatabase, stageVolumes } from './staged-database.js';
 import { threadOptions } from './threads.js';
 import { EXPORT_NO_USAGE_REPORT } from './usage-report.js';
@@ -160,13 +161,16 @@ export function directOptions({ command, options, version, threads }: BlastRun):
 export function directBody(run: BlastRun, request: PlanRequest, alias?: Bash): string {
   const { command, stagedDatabase, target, querySegments } = run;
   const [databaseOption, whole] = target.whole;
+  const sideOutputs = sideOutputsOf(command, request);
+  const options = run.options.filter(({ rule }) => !rule.output);
   return fillBash('blast/search-whole.sh', {
     ...searchValues(run, request),
+    ...sideOutputs,
     hasQueryFile: !command.holdsQueries,
     emptyPipe: run.emptyPipe,
     databaseOption,
     database: alias ?? (stagedDatabase ? joinDatabaseList(stagedDatabase.whole) : whole),
-    options: directOptions(run),
+    options: directOptions({ ...run, options }),
     checkQueryOrder: querySegments > 1 ? checkQueryOrder(command, request) : undefined,
   });
 }

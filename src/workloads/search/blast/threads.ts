@@ -13,15 +13,16 @@ const CHOOSES_THREADING = '2.15';
 const THREADS_SMITH_WATERMAN = '2.14';
 /** From this version, threads are safe on a database that an alias filters. */
 const LOCKS_FILTERED_DATABASE = '2.17';
+const ONE_THREADING_MODE = ['tblastx', 'psiblast'];
 /** These keep the first of a subject's HSPs. */
 const HSP_FILTERS = ['max_hsps', 'subject_besthit'];
 
 export function threadOptions(command: BlastCommand, version: string, threads: number): string[] {
   if (threads === 1) return [];
   const options = ['-num_threads', String(threads)];
-  // -mt_mode 2 shares out the database, as older versions always do. tblastx has no other way.
-  const chooses = command.name !== 'tblastx' && compareVersions(version, CHOOSES_THREADING) >= 0;
-  if (chooses) options.push('-mt_mode', '2');
+  // -mt_mode 2 shares out the database, as older versions always do. Some have no other way.
+  const hasModes = !ONE_THREADING_MODE.includes(command.name);
+  if (hasModes && compareVersions(version, CHOOSES_THREADING) >= 0) options.push('-mt_mode', '2');
   return options;
 }
 
@@ -39,6 +40,9 @@ function reasonAgainstThreads(
   { target, version, ranksByStrand }: Inspection,
   asked: SplitOptions,
 ): string | undefined {
+  if (command.program.searchesProfiles) {
+    return `the threads of ${command.name} only share out a database's volumes, or the queries`;
+  }
   if (command.has('qcov_hsp_perc')) {
     return 'with -qcov_hsp_perc, threads change which subjects BLAST keeps at the hit limit';
   }

@@ -2,11 +2,14 @@ import type { Tool } from '../../tool.js';
 import { NO_USAGE_REPORT } from './usage-report.js';
 
 const PROGRAMS = ['blastp', 'blastn', 'blastx', 'tblastn', 'tblastx'];
+/** Some installations leave these out, so doctor does not insist on them. */
+const PROFILE_PROGRAMS = ['psiblast', 'rpsblast', 'rpstblastn'];
+const DEBIAN_RPSBLAST = 'rpsblast+';
 
 export const blastTool: Tool = {
   name: 'blast',
   title: 'BLAST',
-  programs: PROGRAMS,
+  programs: [...PROGRAMS, ...PROFILE_PROGRAMS, DEBIAN_RPSBLAST],
   example: 'blastp -query q.fa -db nr -outfmt 6 -out hits.tsv',
   environment: NO_USAGE_REPORT,
   load: async () => (await import('./workload.js')).blast,
@@ -22,7 +25,7 @@ export const blastTool: Tool = {
     },
   ],
   capacity: {
-    examples: PROGRAMS,
+    examples: [...PROGRAMS, ...PROFILE_PROGRAMS],
     aliases: { megablast: ['blastn'] },
     factsOf: async command => (await import('./capacity.js')).blastFacts(command),
   },
