@@ -58,7 +58,7 @@ export interface TaskCounts {
 export interface TaskFailure {
   stage: string;
   task: number;
-  kind: 'memory' | 'time' | 'storage' | 'lost' | 'error';
+  kind: 'memory' | 'time' | 'storage' | 'lost' | 'error' | 'refused';
   cause: string;
   log: string;
   lastLines: string[];

@@ -34,8 +34,8 @@ export async function calibrate(
   const dir = resolve(`hpcgen-calibration-${randomBytes(3).toString('hex')}`);
   try {
     const { run: whole } = await planRun({ ...options, dir: join(dir, 'whole') });
-    const aligns = toolFor(options.command).aligner !== undefined;
-    if (!aligns && !existsSync(whole.file(QUERY_COPY))) {
+    const { aligner, calibratesOnFirstRecords } = toolFor(options.command);
+    if (!aligner && !calibratesOnFirstRecords && !existsSync(whole.file(QUERY_COPY))) {
       throw new InputError(
         'this command must read its own files whole, so it cannot be calibrated on a sample; ' +
           'run it in full, then use "hpcgen calibrate --from-run DIR"',

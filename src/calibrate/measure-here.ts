@@ -33,11 +33,13 @@ export async function measureHere(
   const storage = await planSingleTask(join(setting.dir, 'storage'), cluster, storageStage());
   const storageWaitSeconds = await runTrial(storage, [allTasksOf(storage.lastStage)], control);
 
-  const aligns = toolFor(command).aligner !== undefined;
-  const sampler = new (aligns ? ReadSampler : SearchSampler)(whole, setting, control);
+  const { aligner, calibratesOnFirstRecords } = toolFor(command);
+  const Sampler = aligner || calibratesOnFirstRecords ? ReadSampler : SearchSampler;
+  const sampler = new Sampler(whole, setting, control);
   try {
-    if (sampler instanceof ReadSampler) await sampler.timeSamples(seconds, onRound);
-    else await timeSearches(sampler, seconds, onRound);
+    if (sampler instanceof SearchSampler) await timeSearches(sampler, seconds, onRound);
+    else if (aligner) await sampler.timeSamples(seconds, onRound);
+    else await sampler.timeGrowingSamples(seconds, onRound);
   } catch (error) {
     await Promise.allSettled(sampler.runs.map(cancelTasks));
     throw error;

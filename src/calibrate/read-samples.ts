@@ -9,6 +9,13 @@ import { observeSearches } from './observe.js';
 import { parallelTasksOn, runTrial, type TrialSetting } from './trial.js';
 
 const PILOT_LETTERS = 1000;
+/** From one sample to the next, of a command whose speed is unknown. */
+const MAX_GROWTH = 30;
+const MIN_GROWTH = 2;
+/** Starting may take the whole budget, and only a much larger sample shows anything else. */
+const MIN_FIRST_GROWTH = 8;
+/** The share of the budget's rest that the next sample may take. */
+const ROUND_SHARE = 0.5;
 
 /**
  * Times an aligner on the first reads of its input. Any reads are much alike, so a few sizes show
@@ -42,10 +49,41 @@ export class ReadSampler {
       await this.#time(letters, parallelTasks, 1);
       onRound((share + 0.15) * budgetSeconds);
     }
-    if (parallelTasks > 1) {
-      const { queryLetters } = this.observations.at(-1)!;
-      await this.#time(queryLetters, 1, parallelTasks);
-    }
+    await this.#timeThreads();
+  }
+
+  /**
+   * For a command that may be of any speed: the samples grow until the budget or the input is used
+   * up. The time beyond the first sample's is taken to grow with the letters.
+   */
+  async timeGrowingSamples(
+    budgetSeconds: number,
+    onRound: (spentSeconds: number) => void,
+  ): Promise<void> {
+    const { queryLetters, queryUnits } = this.whole.plan.basis.sizes;
+    const parallelTasks = Math.min(queryUnits, parallelTasksOn(this.setting.cluster));
+    const maxLetters = queryLetters / parallelTasks;
+    await this.#time(PILOT_LETTERS, 1, 1);
+    const pilot = this.observations[0]!;
+    let spentSeconds = pilot.seconds;
+    let letters = pilot.queryLetters;
+    let growth = MIN_FIRST_GROWTH;
+    do {
+      letters = Math.min(maxLetters, growth * letters);
+      await this.#time(letters, parallelTasks, 1);
+      const { seconds } = this.observations.at(-1)!;
+      spentSeconds += seconds;
+      onRound(Math.min(budgetSeconds, spentSeconds));
+      const affordableSeconds = ROUND_SHARE * (budgetSeconds - spentSeconds) - pilot.seconds;
+      const workSeconds = Math.max(seconds - pilot.seconds, seconds / MAX_GROWTH);
+      growth = Math.min(MAX_GROWTH, affordableSeconds / workSeconds);
+    } while (letters < maxLetters && growth >= MIN_GROWTH);
+    await this.#timeThreads();
+  }
+
+  async #timeThreads(): Promise<void> {
+    const threads = parallelTasksOn(this.setting.cluster);
+    if (threads > 1) await this.#time(this.observations.at(-1)!.queryLetters, 1, threads);
   }
 
   async #time(letters: number, querySegments: number, threads: number): Promise<void> {

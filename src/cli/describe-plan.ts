@@ -24,7 +24,12 @@ function describeRange({ basis }: Plan): string {
   const caveat = basis.calibrated
     ? ''
     : '. This prediction is uncalibrated; "hpcgen calibrate" makes it more accurate';
-  const margin = `Tasks request ${basis.walltimeMargin} times their predicted time.`;
+  const margin = basis.fixedWalltimeSeconds
+    ? `Tasks request ${describeSeconds(basis.fixedWalltimeSeconds)} each.`
+    : `Tasks request ${basis.walltimeMargin} times their predicted time.`;
+  if (basis.guessed) {
+    return `These times are only a guess until "hpcgen calibrate" measures the command. ${margin}`;
+  }
   return `Expect ${range}, not counting queue waits${caveat}. ${margin}`;
 }
 

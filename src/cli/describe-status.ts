@@ -36,6 +36,7 @@ export function describeResult({ warnings, warningsFile, notes }: RunStatus): st
 }
 
 function describeRestart({ failures, error }: RunStatus, submit: string): string {
+  if (failures.some(({ kind }) => kind === 'refused')) return 'It needs a new plan.';
   if (failures.some(needsNewPlan)) return `If the profile needs no change, run ${submit}.`;
   const needsFix = error || failures.some(({ kind }) => kind === 'error' || kind === 'storage');
   return needsFix ? `When this is fixed, run ${submit}.` : `${submit} runs the rest.`;

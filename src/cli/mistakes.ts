@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { closest, distance } from 'fastest-levenshtein';
 import { commandLine } from '../shell.js';
-import { allTools } from '../workloads/registry.js';
+import { allTools, builtInTools } from '../workloads/registry.js';
 
 /** The commands that take another command after "--". */
 const WRAPPING = ['plan', 'run', 'calibrate', 'capacity', 'stream'];
@@ -56,13 +56,18 @@ export function describeWrongForm(
   }
   if (misplaced === -1) return undefined;
   const problem = 'Put "--" between the options of hpcgen and the command to split.';
-  return corrected(problem, [...opening, ...words.filter(word => word !== '--')]);
+  // A built-in tool may take a "--" of its own.
+  const isBuiltIn = builtInTools().some(({ name }) => name === words[0]);
+  return corrected(problem, [...opening, ...words.filter(word => isBuiltIn || word !== '--')]);
 }
 
 /** A line to add to an error, if one of hpcgen's options was given to the tool. */
 export function describeMisplacedOption(args: string[]): string | undefined {
   if (!args.includes('--')) return undefined;
-  const option = args.slice(args.indexOf('--')).find(word => OWN_OPTION.test(word));
+  // A second "--" begins a command that may have any options.
+  const words = args.slice(args.indexOf('--') + 1);
+  const toolWords = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  const option = toolWords.find(word => OWN_OPTION.test(word));
   return option && `${option.split('=')[0]} is an option of hpcgen. Put it before "--".`;
 }
 

@@ -15,7 +15,8 @@ export interface TextSource {
   altered: boolean;
 }
 
-async function* readBytes(path: string, name: string): Chunks {
+/** The path "-" is standard input. */
+export async function* readBytes(path: string, name: string): Chunks {
   try {
     yield* path === '-' ? (process.stdin as Chunks) : fileChunks(path);
   } catch (error) {

@@ -125,7 +125,8 @@ function withRemoteInput(word: Word, remoteInputs: Map<string, string>): Word {
 function withRemoteOutput(word: Word, outputs: Pointer['outputs']): string {
   if (typeof word === 'string') return word;
   const output = outputs.find(({ local }) => 'output' in word && local === word.output);
-  return output!.remote;
+  const prefix = 'prefix' in word ? word.prefix : undefined;
+  return (prefix ?? '') + output!.remote;
 }
 
 /**

@@ -66,6 +66,10 @@ const basisSchema = z.object({
   rangeSeconds: z.tuple([z.number(), z.number()]),
   /** A task asks for this many times its predicted time. */
   walltimeMargin: z.number(),
+  /** What a task asks for instead, if that does not follow from the prediction. */
+  fixedWalltimeSeconds: z.number().optional(),
+  /** Whether nothing at all is known of the tool's speed. */
+  guessed: z.boolean().optional(),
 });
 export type Basis = z.infer<typeof basisSchema>;
 

@@ -23,6 +23,8 @@ export type TaskRecord = z.infer<typeof recordSchema>;
 
 /** The exit code of a task that did not start because a task before it is not done. */
 export const EXIT_BLOCKED = 75;
+/** The exit code of a task that found that the run would give a wrong result. It is not retried. */
+export const EXIT_REFUSED = 78;
 
 export function readRecord(
   run: RunFolder,

@@ -9,7 +9,7 @@ export type Word =
   /** As typed; "-" is standard input. */
   | { input: string }
   /** A whole path. Whatever else the tool writes beside it belongs to it. */
-  | { output: string };
+  | { output: string; /** Goes before the path, in the same word. */ prefix?: string };
 
 export interface CommandFiles {
   /** The same command, with standard input named wherever it is read. */

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../errors.js';
 import { bisulfiteTool } from './bisulfite/tool.js';
+import { eachTool } from './each/tool.js';
 import { demuxTool, pipelineTool } from './illumina/tool.js';
 import { bowtie2Tool } from './reads/bowtie2/tool.js';
 import { bwaTool } from './reads/bwa/tool.js';
@@ -22,6 +23,7 @@ const TOOLS: Tool[] = [
   bisulfiteTool,
   indexTool,
   mapTool,
+  eachTool,
 ];
 
 /** Adds a tool in this process alone, as a line in the list above does for every process. */

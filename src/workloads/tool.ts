@@ -32,6 +32,8 @@ export interface Tool {
   /** Absent if `capacity` does not cover the tool. */
   capacity?: CapacitySupport;
   aligner?: AlignerSupport;
+  /** Whether its plan heeds `sampleLetters`, by which `calibrate` then times it. */
+  calibratesOnFirstRecords?: boolean;
 }
 
 /** Programs that are installed together. */

@@ -1,6 +1,7 @@
 // Why a task failed, from its record, its log and the scheduler's own log. It needs no accounting.
 import {
   EXIT_BLOCKED,
+  EXIT_REFUSED,
   readRecord,
   type StageRecords,
   type TaskRecord,
@@ -104,6 +105,9 @@ function errorFinding({ exitCode, host }: TaskRecord, lines: string[]): Finding 
 
 export function findingOf(evidence: Evidence): Finding {
   const { record, ended, lines, schedulerText, killPatterns, job } = evidence;
+  if (record?.exitCode === EXIT_REFUSED) {
+    return { kind: 'refused', cause: 'stopped the run', signature: 'refused' };
+  }
   const text = lines.join('\n');
   if (!record || DISK_FULL.test(text)) {
     const cause = record

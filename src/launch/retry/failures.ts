@@ -23,6 +23,7 @@ const FIXES: Record<FailureKind, string> = {
   storage: 'Free space in the run folder, in the output folder and in scratch, then submit again.',
   lost: 'Submit again. If tasks keep failing on one node, exclude that node.',
   error: 'Fix the error in the log, then submit again.',
+  refused: 'Follow the message above, then repeat your "hpcgen plan" or "hpcgen run" command.',
 };
 const OVERLONG_RETRY = 'It will be tried again, in smaller parts if it can be split.';
 const OVERLONG_FIX =

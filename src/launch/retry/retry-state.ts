@@ -31,7 +31,7 @@ export const INITIAL_RETRY_STATE: RetryState = {
   idleSubmissions: 0,
 };
 
-export type FailureKind = 'memory' | 'time' | 'storage' | 'lost' | 'error';
+export type FailureKind = 'memory' | 'time' | 'storage' | 'lost' | 'error' | 'refused';
 
 export interface FailedTask {
   stage: string;
@@ -58,6 +58,7 @@ export function reasonToStop(
   failure: FailedTask,
   retries: number,
 ): string | undefined {
+  if (failure.kind === 'refused') return 'Another attempt would end in the same way.';
   const earlier = failures[taskKey(failure)] ?? [];
   if (failure.kind !== 'lost' && earlier.includes(failure.signature)) {
     return 'It failed in the same way twice.';
