@@ -3,9 +3,11 @@ import t from 'tap';
 import { upTo } from '../../dist/numbers.js';
 import { assertAtLeast } from '../support/assertions.js';
 import { blastIsAtLeast } from '../support/blast.js';
+import { FIRST_EACH_SEED } from '../support/differential/each-cases.js';
 import { runCase } from '../support/differential/run-case.js';
 
 const CASES = 20;
+const EACH_CASES = 3;
 // Each generation of tools gets its own seeds.
 const firstSeed = (await blastIsAtLeast('2.15')) ? 1001 : 1;
 
@@ -21,4 +23,11 @@ t.test('random commands differ from the unsplit tool only as their plans announc
   }
   assertAtLeast(t, splitAndIdentical, CASES / 2, 'many were split or threaded, and identical');
   assertAtLeast(t, mergedAndIdentical, CASES / 4, 'not only by threads, or with empty outputs');
+});
+
+t.test('random commands under each write the unsplit bytes', async t => {
+  for (const index of upTo(EACH_CASES)) {
+    const { seed, line, outcome, detail } = await runCase(FIRST_EACH_SEED + firstSeed + index);
+    t.equal(outcome, 'identical', `seed ${seed}: ${line}`, { detail });
+  }
 });

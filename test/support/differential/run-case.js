@@ -16,6 +16,7 @@ import { seededRandom } from '../sequences.js';
 import { alignerCase } from './aligner-cases.js';
 import { blastCase } from './blast-cases.js';
 import { diamondCase } from './diamond-cases.js';
+import { eachCase, isEachSeed } from './each-cases.js';
 
 /** Of every ten seeds, seven are BLAST's, two are DIAMOND's and one is an aligner's. */
 const MAKERS = [...Array(7).fill(blastCase), diamondCase, diamondCase, alignerCase];
@@ -55,14 +56,19 @@ async function compareRuns(example, folder, env) {
     env: { ...env, HPCGEN_CACHE: join(folder, 'cache') },
   };
   const unsplit = await withOutputFolder(folder, 'want', () =>
-    tool(command, { ...options, stdin: 'ignore', reject: false }),
+    tool(example.unsplitCommand?.(OUTPUT) ?? command, {
+      ...options,
+      stdin: 'ignore',
+      reject: false,
+    }),
   );
   if (unsplit.failed) {
     const detail = unsplit.timedOut ? 'it hung' : unsplit.stderr.trim().split('\n').at(-1);
     return { outcome: 'rejected', detail };
   }
   const runWith = split => {
-    const args = [...words('run --json --force --cores 2 --dir run'), ...split, '--', ...command];
+    const own = example.splitCommand?.(OUTPUT) ?? command;
+    const args = [...words('run --json --force --cores 2 --dir run'), ...split, '--', ...own];
     return withOutputFolder(folder, 'got', () => hpcgen(args, options));
   };
 
@@ -111,7 +117,7 @@ export async function runCase(seed, { keep = false } = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), `hpcgen-case-${seed}-`)));
   let result;
   try {
-    const makeCase = MAKERS[seed % MAKERS.length];
+    const makeCase = isEachSeed(seed) ? eachCase : MAKERS[seed % MAKERS.length];
     const example = await makeCase(randomFor(seed), folder);
     const [program] = example.command;
     const line = [...example.split, '--', ...example.command].join(' ');
