@@ -8,9 +8,10 @@ import { allTasksOf } from '../run-folder/records.js';
 import type { RunFolder } from '../run-folder/run-folder.js';
 import type { Basis } from '../run-folder/plan-schema.js';
 import { planRun } from '../planner/plan-run.js';
+import { toolNamed } from '../workloads/registry.js';
 import { QUERY_COPY } from '../workloads/search/queries.js';
 import { observeSearches } from './observe.js';
-import { QueryPool } from './query-pool.js';
+import { fastaQueries, QueryPool, uncutQueries } from './query-pool.js';
 import { parallelTasksOn, runTrial, type TrialSetting } from './trial.js';
 
 const MAX_DB_SEGMENTS = 1024;
@@ -39,12 +40,12 @@ export class SearchSampler {
   readonly hasTwoPasses: boolean;
   readonly runs: RunFolder[] = [];
   readonly #basis: Basis;
-  readonly #pool: QueryPool;
+  #pool!: QueryPool;
   /** Numbers the samples' files and the trials' folders. */
   #nextNumber = 0;
 
   constructor(
-    whole: RunFolder,
+    private readonly whole: RunFolder,
     private readonly setting: TrialSetting,
     private readonly control: Control,
   ) {
@@ -53,9 +54,18 @@ export class SearchSampler {
     this.costs = basis.constants;
     this.parallelTasks = parallelTasksOn(setting.cluster);
     this.hasTwoPasses = basis.sizes.secondPass !== undefined;
-    this.#pool = new QueryPool(whole.file(QUERY_COPY), basis.sizes);
     const canSplitDb = candidates.some(({ dbSegments }) => dbSegments > 1);
     this.maxDbSegments = canSplitDb ? Math.min(MAX_DB_SEGMENTS, basis.sizes.dbUnits) : 1;
+  }
+
+  /** Reads the queries from which samples are drawn. It must be called first. */
+  async loadQueries(): Promise<void> {
+    const { whole } = this;
+    const { queriesToSample } = await toolNamed(whole.plan.workload).load();
+    const queries = queriesToSample
+      ? uncutQueries(queriesToSample(whole))
+      : fastaQueries(whole.file(QUERY_COPY));
+    this.#pool = new QueryPool(queries, this.#basis.sizes);
   }
 
   /** The seconds that one task would take on one thread. */

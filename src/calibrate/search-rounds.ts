@@ -46,6 +46,7 @@ export async function timeSearches(
   budgetSeconds: number,
   onRound: (spentSeconds: number) => void,
 ): Promise<void> {
+  await sampler.loadQueries();
   let secondsLeft = budgetSeconds;
   const time: TimeRound = async (samples, dbSegments, kind) => {
     const seconds = await sampler.time(samples, dbSegments, kind);

@@ -8,18 +8,12 @@ import { environmentAfterSetup } from '../planner/environment.js';
 import { openSources } from '../workloads/reads/sources.js';
 import { toolFor } from '../workloads/registry.js';
 import { copySequences, QUERY_COPY } from '../workloads/search/queries.js';
-import type { ToolFacts } from '../workloads/tool.js';
+import type { DatabaseSizes, QuerySizes, ToolFacts } from '../workloads/tool.js';
 import type { PlanRequest, WorkloadPlan } from '../workloads/workload.js';
 
 export interface Inspected {
   sizes: Sizes;
   strategies: Strategy[];
-}
-
-export interface QuerySizes {
-  queries: number;
-  queryLetters: number;
-  longestLetters: number;
 }
 
 /**
@@ -81,10 +75,11 @@ export function inspectCommand(command: string[], cluster: Cluster): Promise<Ins
 
 export function inspectQueries(
   path: string,
-  { queries: molecule, reads: aligns }: ToolFacts,
+  { queries: molecule, reads: aligns, measureQueries }: ToolFacts,
   cluster: Cluster,
 ): Promise<QuerySizes> {
   return withRequest(cluster, async request => {
+    if (measureQueries) return measureQueries(path, request);
     if (aligns) {
       const { reads, bases, longestBases } = await openSources(
         { reads: [{ layout: 'single', names: [path] }] },
@@ -103,8 +98,13 @@ export function inspectQueries(
 }
 
 /** A workload opens a database only for a search, so one short query stands in for the user's. */
-export function inspectDatabase(db: string, tool: ToolFacts, cluster: Cluster): Promise<Sizes> {
+export function inspectDatabase(
+  db: string,
+  tool: ToolFacts,
+  cluster: Cluster,
+): Promise<DatabaseSizes> {
   return withRequest(cluster, async request => {
+    if (tool.measureDatabase) return tool.measureDatabase(db, request);
     const query = join(request.draftFolder, 'stand-in.fa');
     const sequence = (tool.queries === 'protein' ? 'MEFILPQW' : 'ACGTTGCA').repeat(8);
     const fastq = `@stand-in\n${sequence}\n+\n${sequence}\n`;

@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
 import type { Cluster } from '../profile/cluster.js';
-import { type Sizes, STRATEGIES } from '../run-folder/plan-schema.js';
+import { STRATEGIES } from '../run-folder/plan-schema.js';
 import { grouped } from '../words.js';
-import type { ToolFacts } from '../workloads/tool.js';
+import type { DatabaseSizes, QuerySizes, ToolFacts } from '../workloads/tool.js';
 import { readBytes, readCount } from './amounts.js';
 import {
   BYTES_PER_LETTER,
@@ -10,13 +10,7 @@ import {
   TYPICAL_LETTERS,
   TYPICAL_READ_LETTERS,
 } from './defaults.js';
-import {
-  inspectCommand,
-  inspectDatabase,
-  type Inspected,
-  inspectQueries,
-  type QuerySizes,
-} from './files.js';
+import { inspectCommand, inspectDatabase, type Inspected, inspectQueries } from './files.js';
 
 const QUERY_NUMBERS = ['queries', 'query-letters', 'longest-query'] as const;
 const DB_NUMBERS = ['db-letters', 'db-size'] as const;
@@ -80,10 +74,11 @@ function typedQueries(options: SizeOptions, tool: ToolFacts, assumptions: string
 
 function typedDatabase(
   options: SizeOptions,
-  { subjects, reads }: ToolFacts,
+  { subjects, reads, bytesPerDbLetter }: ToolFacts,
   assumptions: string[],
-): Pick<Sizes, 'dbLetters' | 'dbBytes' | 'dbUnits'> {
-  const bytesPerLetter = reads?.indexBytesPerLetter ?? BYTES_PER_LETTER[subjects];
+): DatabaseSizes {
+  const bytesPerLetter =
+    reads?.indexBytesPerLetter ?? bytesPerDbLetter ?? BYTES_PER_LETTER[subjects];
   const letters = readCount('db-letters', options['db-letters']);
   const bytes = readBytes('db-size', options['db-size']);
   if (!letters && !bytes) {
@@ -148,6 +143,6 @@ export async function sizesFrom(
   };
   return {
     sizes: { ...sizes, secondPass: tool.secondPass?.(sizes, longestLetters) },
-    strategies: tool.reads ? ['query'] : [...STRATEGIES],
+    strategies: tool.reads || tool.keepsDatabaseWhole ? ['query'] : [...STRATEGIES],
   };
 }

@@ -52,6 +52,18 @@ function readingSeconds({ costs }: Problem, cluster: Cluster, bytes: number): nu
   return bytes / Math.min(costs.hits.bytesPerSecond, cluster.storage.bytesPerSecond);
 }
 
+/** Tasks share the queries, however those were split for the search. */
+function searchAgainTime(problem: Problem, cluster: Cluster, dbSegments: number): StageTime {
+  const { costs, queries, queryLetters, queryUnits, longestUnitLetters, dbLetters } = problem;
+  const { secondsPerQuery, share } = costs.searchAgain!;
+  const secondsPerLetter = costs.secondsPerQueryLetter + share * costs.secondsPerPair * dbLetters;
+  const workSeconds = queries * secondsPerQuery + queryLetters * secondsPerLetter;
+  const tasks = Math.min(queryUnits, cluster.cores);
+  const opening = costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments;
+  const seconds = opening + Math.max(workSeconds / tasks, longestUnitLetters * secondsPerLetter);
+  return { tasks, taskSeconds: seconds, seconds };
+}
+
 export function mergeTime(
   problem: Problem,
   cluster: Cluster,
@@ -60,6 +72,7 @@ export function mergeTime(
 ): StageTime {
   const { costs } = problem;
   if (problem.secondPass && dbSegments > 1) return secondPassOf(problem, cluster, dbSegments);
+  if (costs.searchAgain) return searchAgainTime(problem, cluster, dbSegments);
   const bytes = segmentResultBytes(problem, cluster, dbSegments, fullness) / querySegments;
   const opening = costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments;
   const taskSeconds = opening + readingSeconds(problem, cluster, bytes);

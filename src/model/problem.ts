@@ -25,6 +25,13 @@ export interface Costs extends Calibration {
   /** Whether tasks map the database and reread it for each query, so it must stay in memory. */
   mapsDatabase: boolean;
   ignoresThreads?: boolean;
+  /** The share of a pass over the database that threads do not speed up, if not the usual 2%. */
+  scanSerialFraction?: number;
+  /**
+   * Present if the merge searches each query again by itself, against what the database segments
+   * found: what it takes to start that, and the share of the query's search that is repeated.
+   */
+  searchAgain?: { secondsPerQuery: number; share: number };
   /** Whether the constants are the profile's own c_s and t_c, which cover a whole run. */
   fittedToWholeRuns?: boolean;
   /** For a search: the size of one query's hits, if they fill its list. */

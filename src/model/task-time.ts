@@ -46,7 +46,8 @@ export function fullShare(dbLetters: number, { fillingLetters }: TaskCosts): num
 export function amountsIn(size: TaskSize, costs: TaskCosts): Record<LinearConstant, number> {
   const { queryLetters, dbLetters, ranked, threads, pass, batches = 1, nomineeShare = 1 } = size;
   // The share of one thread's time that is left with `threads`, by Amdahl's law.
-  const scanShare = SCAN_SERIAL_FRACTION + (1 - SCAN_SERIAL_FRACTION) / threads;
+  const scanSerialFraction = costs.scanSerialFraction ?? SCAN_SERIAL_FRACTION;
+  const scanShare = scanSerialFraction + (1 - scanSerialFraction) / threads;
   const queryShare = costs.serialFraction + (1 - costs.serialFraction) / threads;
   const alignedLetters = queryLetters * fullShare(dbLetters, costs);
   const scannedLetters = scanShare * nomineeShare * dbLetters;

@@ -7,8 +7,11 @@ import { toolFor } from '../workloads/registry.js';
 import { toolWords } from '../workloads/run-tool.js';
 
 const TIMEOUT_MS = 60_000;
-/** As in "blastp: 2.12.0+" or "diamond version 2.1.3". A wrapper may print a banner before it. */
-const VERSION_LINE = /^\S+(:| version) \d\S*$/;
+/**
+ * As in "blastp: 2.12.0+", "diamond version 2.1.3" or "# HMMER 3.4 (Aug 2023)". A wrapper may print
+ * a banner before it.
+ */
+const VERSION_LINE = /^\S+(:| version) \d\S*$|^# \S+ \d+\.\d/;
 
 interface FoundTool {
   path: string;

@@ -61,7 +61,10 @@ const basisSchema = z.object({
   /** The letters that each merge task searches in a second pass. */
   secondPassLetters: z.array(z.number()).optional(),
   tool: z.string(),
-  constants: calibrationSchema.extend({ batchLetters: z.number() }),
+  constants: calibrationSchema.extend({
+    batchLetters: z.number(),
+    scanSerialFraction: z.number().optional(),
+  }),
   calibrated: z.boolean(),
   rangeSeconds: z.tuple([z.number(), z.number()]),
   /** A task asks for this many times its predicted time. */

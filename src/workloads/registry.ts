@@ -8,6 +8,7 @@ import { bwaTool } from './reads/bwa/tool.js';
 import { minimap2Tool } from './reads/minimap2/tool.js';
 import { blastTool } from './search/blast/tool.js';
 import { diamondTool } from './search/diamond/tool.js';
+import { hmmerTool } from './search/hmmer/tool.js';
 import { indexTool, mapTool } from './suffix/tool.js';
 import type { Suite, Tool } from './tool.js';
 
@@ -15,6 +16,7 @@ import type { Suite, Tool } from './tool.js';
 const TOOLS: Tool[] = [
   blastTool,
   diamondTool,
+  hmmerTool,
   bwaTool,
   bowtie2Tool,
   minimap2Tool,

@@ -9,7 +9,7 @@ import type { Aligner } from './reads/aligner.js';
 import type { Usage } from './reads/built-in-command.js';
 import type { ToolCosts } from './search/costs.js';
 import type { Sizing } from './sizing.js';
-import type { Workload } from './workload.js';
+import type { PlanRequest, Workload } from './workload.js';
 
 export interface Tool {
   /** Stored in plan.json, and in the `hpcgen step` calls of stored scripts. */
@@ -73,6 +73,14 @@ export interface OwnCapacity extends CapacityNames {
   loadSizing: () => Promise<Sizing>;
 }
 
+export interface QuerySizes {
+  queries: number;
+  queryLetters: number;
+  longestLetters: number;
+}
+
+export type DatabaseSizes = Pick<Sizes, 'dbLetters' | 'dbBytes' | 'dbUnits'>;
+
 /** What a capacity report needs to know of one command. */
 export interface ToolFacts {
   queries: Molecule;
@@ -84,6 +92,12 @@ export interface ToolFacts {
   uncutLetters?: number;
   /** The command that searches these files. */
   commandFor: (query: string, db: string) => string[];
+  /** Present if the database is not as large as BLAST's for the same letters. */
+  bytesPerDbLetter?: number;
+  keepsDatabaseWhole?: boolean;
+  /** For a tool whose queries need not be FASTA: the sizes of either file, without the other. */
+  measureQueries?: (path: string, request: PlanRequest) => Promise<QuerySizes>;
+  measureDatabase?: (path: string, request: PlanRequest) => Promise<DatabaseSizes>;
   /** Present for an aligner: its queries are reads, and its database is an index, never split. */
   reads?: { indexBytesPerLetter: number };
 }

@@ -14,12 +14,19 @@ export interface SplitOptions extends Pick<
 
 /** Calibration searches a sample of the queries against one database segment. */
 export interface Sample {
-  /** A FASTA file to search in place of the command's queries, and the letters in those. */
+  /** A file to search in place of the command's queries, and the letters in those. */
   queries: string;
   wholeQueryLetters: number;
   dbSegment: number;
   /** Where a segment would only nominate subjects: whether to search it in full instead. */
   wholeSearch?: boolean;
+}
+
+/** A query that a sample holds whole, such as a model. */
+export interface WholeQuery {
+  letters: number;
+  /** Its bytes. Those of several queries, one after another, are a valid file. */
+  read: () => Buffer;
 }
 
 /** The same plan again, with some of its query segments cut into smaller ones. */
@@ -89,6 +96,8 @@ export interface Workload {
   warningRewriter?: (plan: Plan) => RewordWarning;
   /** Whether `plan` heeds `finerCut`. */
   cutsFiner?: boolean;
+  /** A run's queries, for calibration, if its copy of them is not clean FASTA. */
+  queriesToSample?: (run: RunFolder) => Iterable<WholeQuery>;
   /** What a task was working on, as a sentence for the user. */
   describeTask?: (run: RunFolder, stage: string, task: number) => string | undefined;
   /** What the tool adds to a run's report. */

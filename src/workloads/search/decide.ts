@@ -46,7 +46,7 @@ function searchedLetters(segments: QuerySegment[]): number[] {
 
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { costs } = problem;
-  const { tool, calibrated, batchLetters } = costs;
+  const { tool, calibrated, batchLetters, scanSerialFraction } = costs;
   return {
     sizes: {
       queries: problem.queries,
@@ -61,7 +61,7 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
     },
     segmentLetters,
     tool,
-    constants: { ...calibrationSchema.parse(costs), batchLetters },
+    constants: { ...calibrationSchema.parse(costs), batchLetters, scanSerialFraction },
     calibrated,
     rangeSeconds: rangeAround(totalSeconds, problem),
     walltimeMargin: walltimeMargin(isReliable(problem)),

@@ -37,7 +37,7 @@ export interface SequenceCopying extends QueryReading {
 }
 
 /** Whether tasks may read a file where it is, if it proves clean. */
-function isLinkable({ bytes }: Fingerprint, path: string, draftFolder: string): boolean {
+export function isLinkable({ bytes }: Fingerprint, path: string, draftFolder: string): boolean {
   // The nodes must see the run folder, and so they see a file on the same file system.
   return bytes >= MIN_LINKED_BYTES && statSync(path).dev === statSync(draftFolder).dev;
 }

@@ -17,6 +17,7 @@ import { alignerCase } from './aligner-cases.js';
 import { blastCase } from './blast-cases.js';
 import { diamondCase } from './diamond-cases.js';
 import { eachCase, isEachSeed } from './each-cases.js';
+import { FIRST_HMMER_SEED, hmmerCase } from './hmmer-cases.js';
 
 /** Of every ten seeds, seven are BLAST's, two are DIAMOND's and one is an aligner's. */
 const MAKERS = [...Array(7).fill(blastCase), diamondCase, diamondCase, alignerCase];
@@ -24,6 +25,12 @@ const REFUSED_SPLIT = /cannot be split|--identical allows only/;
 const OUTPUT = 'out/result';
 /** Only so that a hung tool ends its case. */
 const HANG_MS = 180_000;
+
+function makerOf(seed) {
+  if (isEachSeed(seed)) return eachCase;
+  const isHmmer = seed >= FIRST_HMMER_SEED && seed < 2 * FIRST_HMMER_SEED;
+  return isHmmer ? hmmerCase : MAKERS[seed % MAKERS.length];
+}
 
 /** Consecutive seeds would begin alike, so each is scrambled first. */
 function randomFor(seed) {
@@ -49,7 +56,8 @@ function isMergedOutput(plan, wantPath) {
 }
 
 async function compareRuns(example, folder, env) {
-  const command = [...example.command, example.outputOption, OUTPUT];
+  // HMMER takes its files after all options.
+  const command = [...example.command, example.outputOption, OUTPUT, ...(example.files ?? [])];
   const options = {
     cwd: folder,
     timeout: HANG_MS,
@@ -117,10 +125,10 @@ export async function runCase(seed, { keep = false } = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), `hpcgen-case-${seed}-`)));
   let result;
   try {
-    const makeCase = isEachSeed(seed) ? eachCase : MAKERS[seed % MAKERS.length];
+    const makeCase = makerOf(seed);
     const example = await makeCase(randomFor(seed), folder);
     const [program] = example.command;
-    const line = [...example.split, '--', ...example.command].join(' ');
+    const line = [...example.split, '--', ...example.command, ...(example.files ?? [])].join(' ');
     const first = await compareRuns(example, folder, {});
     // DIAMOND before 2.1.11 now and then hangs by itself, split or not. A second hang is a fault.
     const repeated = first.hung && program === 'diamond';
