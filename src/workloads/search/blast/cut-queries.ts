@@ -44,6 +44,8 @@ export function batchesMatter(
   { split, draftFolder }: PlanRequest,
 ): boolean {
   if (command.name === 'blastn' || command.linksHsps || command.program.hasRounds) return true;
+  // The first query of a batch is reported with the K of the last profile that the batch matched.
+  if (command.program.searchesProfiles) return true;
   if (scan.longestLetters >= CHUNKED_QUERY_LETTERS || scan.longBatches.length > 0) return true;
   // BLAST fails on a batch of only empty records, which other batches could bring about.
   if (scan.endsWithEmptyRecords && scan.batches.count > 1) return true;

@@ -121,6 +121,12 @@ function writeSamples({ program }: BlastCommand, folder: string): string[] {
   return ['-query', query, '-subject', subject];
 }
 
+/** psiblast writes an archive only for a database, which the sample is not. */
+function formatForSamples(command: BlastCommand): string {
+  const needsDatabase = command.program.hasRounds && command.formatNumber === 11;
+  return needsDatabase && command.has('db') ? '6' : command.taskFormat;
+}
+
 /** Searches the samples that `args` names, with those of the options that suit them. */
 async function searchSamples(
   command: BlastCommand,
@@ -156,7 +162,7 @@ export async function checkOptions(
     const search = (format: string): Promise<ToolResult> =>
       searchSamples(command, [...samples, '-outfmt', format], options, linked);
     const [result, archived] = await Promise.all([
-      search(command.taskFormat),
+      search(formatForSamples(command)),
       command.name === 'blastn' ? search('11') : undefined,
     ]);
     refuseIfRejected(result, command);
