@@ -13,6 +13,7 @@ import {
 } from '../support/blast.js';
 import { hpcgen, projectRoot, SPLITS, tool, words } from '../support/command.js';
 import { referenceOutput } from '../support/comparisons.js';
+import { PROFILE_OPTIONS, PROFILE_SEARCHES } from '../support/profile-database.js';
 import { assertExit, parseJsonOutput } from '../support/runs.js';
 import { fasta, geneFamilies } from '../support/sequences.js';
 
@@ -95,8 +96,9 @@ const QUERIES_ONLY = [
   'blastp -query protein.fa -db named -outfmt 6 -seqidlist ids.txt -ungapped -comp_based_stats 0',
 ];
 
-t.test("the table holds exactly the options in the five programs' help", async t => {
-  const usages = await Promise.all(Object.keys(SEARCHES).map(program => run(`${program} -h`)));
+t.test("the table holds exactly the options in the programs' help", async t => {
+  const searches = Object.values({ ...SEARCHES, ...PROFILE_SEARCHES });
+  const usages = await Promise.all(searches.map(search => run(`${words(search)[0]} -h`)));
   // Each option by its name, and whether it takes no value.
   const listed = {};
   for (const { stdout } of usages) {
@@ -109,7 +111,8 @@ t.test("the table holds exactly the options in the five programs' help", async t
   if (!(await blastIsAtLeast('2.15'))) delete tabled.no_taxid_expansion;
   t.same(tabled, listed);
 
-  const tried = new Set(ANY_SPLIT.flatMap(words));
+  // blast-profiles.test.js tries psiblast's.
+  const tried = new Set([...ANY_SPLIT, PROFILE_OPTIONS].flatMap(words));
   const untested = Object.keys(OPTIONS).filter(
     name => OPTIONS[name].handling === 'any' && !tried.has(`-${name}`),
   );
@@ -226,7 +229,7 @@ t.test('bad commands fail at plan time, and leave nothing behind', async t => {
       /genes: a nucleotide database, but blastp searches a protein one/,
     'blastp -query protein.fa -db absent': /absent: no protein BLAST database or FASTA file/,
     'blastp -query protein.fa': /give either -db or -subject/,
-    'psiblast -query protein.fa -db proteins': /cannot split "psiblast"/,
+    'deltablast -query protein.fa -db proteins': /cannot split "deltablast"/,
   };
   for (const [line, message] of Object.entries(refusals)) {
     const result = await hpcgen(words(`plan --dir refused -- ${line}`), { cwd });

@@ -4,9 +4,11 @@ import { upTo } from '../../dist/numbers.js';
 import { assertAtLeast } from '../support/assertions.js';
 import { blastIsAtLeast } from '../support/blast.js';
 import { FIRST_EACH_SEED } from '../support/differential/each-cases.js';
+import { FIRST_PROFILE_SEED } from '../support/differential/profile-cases.js';
 import { runCase } from '../support/differential/run-case.js';
 
 const CASES = 20;
+const PROFILE_CASES = 3;
 const EACH_CASES = 3;
 // Each generation of tools gets its own seeds.
 const firstSeed = (await blastIsAtLeast('2.15')) ? 1001 : 1;
@@ -23,6 +25,13 @@ t.test('random commands differ from the unsplit tool only as their plans announc
   }
   assertAtLeast(t, splitAndIdentical, CASES / 2, 'many were split or threaded, and identical');
   assertAtLeast(t, mergedAndIdentical, CASES / 4, 'not only by threads, or with empty outputs');
+});
+
+t.test('random searches with profiles write the unsplit bytes', async t => {
+  for (const index of upTo(PROFILE_CASES)) {
+    const { seed, line, outcome, detail } = await runCase(FIRST_PROFILE_SEED + firstSeed + index);
+    t.equal(outcome, 'identical', `seed ${seed}: ${line}`, { detail });
+  }
 });
 
 t.test('random commands under each write the unsplit bytes', async t => {

@@ -8,6 +8,11 @@ import { blastFolder } from '../support/blast.js';
 import { hpcgen, SPLITS, tool, words, workFolder } from '../support/command.js';
 import { assertSplitAsAsked, referenceOutput } from '../support/comparisons.js';
 import {
+  PROFILE_SEARCHES,
+  SMALL_BATCHES,
+  writeProfileDatabase,
+} from '../support/profile-database.js';
+import {
   assertExit,
   faultyBlast,
   isAlive,
@@ -16,7 +21,7 @@ import {
   textOf,
   until,
 } from '../support/runs.js';
-import { DATA, fasta, readFasta } from '../support/sequences.js';
+import { DATA, fasta, geneFamilies, readFasta } from '../support/sequences.js';
 import {
   planned,
   queue,
@@ -51,6 +56,24 @@ await t.test("plan, then sbatch, gives BLAST's own table on UniProt", async t =>
   t.has(tasks, { done: tasks.total, failed: 0 });
   const searches = stages.find(({ name }) => name === 'search');
   assertAtLeast(t, searches.total, 2, 'the search was split');
+});
+
+await t.test('so it does for psiblast, rpsblast and rpstblastn', async t => {
+  const cwd = await blastFolder(t);
+  const options = { cwd, env: SMALL_BATCHES };
+  await writeProfileDatabase(cwd, geneFamilies().protein.subjects.slice(0, 4), 'proteins');
+  writeProfile(cwd);
+  const searches = Object.entries(PROFILE_SEARCHES);
+  for (const [name, search] of searches) {
+    const plan = `plan --cluster cluster.yaml --dir ${name} --query-segments 2`;
+    assertExit(t, await hpcgen(words(`${plan} -- ${search} -out ${name}.txt`), options), 0);
+    await tool(['sbatch', `${name}/submit.sh`], { cwd });
+  }
+  await untilQueueIsEmpty();
+  for (const [name, search] of searches) {
+    t.equal(planOf(cwd, name).querySegments, 2);
+    t.equal(textOf(cwd, `${name}.txt`), await referenceOutput(search, options), name);
+  }
 });
 
 await t.test('bash submit.sh runs more tasks than an array holds, within --cores', async t => {

@@ -79,7 +79,8 @@ const XML2_END = '</BlastXML2>\n';
 
 // BLAST breaks off a query's report within a message that quotes a title which is not UTF-8.
 export const xml2Layout: Layout = {
-  queryNumber: numberAfter(/<query-id>Query_(\d+)</),
+  // Newer versions of psiblast write "lcl|" before the ID, here and in JSON.
+  queryNumber: numberAfter(/<query-id>(?:lcl\|)?Query_(\d+)</),
   splitLine(line) {
     const runTogether = line.length > XML2_END.length && line.endsWith(XML2_END);
     return runTogether ? [`${line.slice(0, -XML2_END.length)}\n`, XML2_END] : undefined;
@@ -119,7 +120,7 @@ const jsonSections = sectionsAt({
 });
 
 export const jsonLayout: Layout = {
-  queryNumber: numberAfter(/^ *"query_id": "Query_(\d+)"/m),
+  queryNumber: numberAfter(/^ *"query_id": "(?:lcl\|)?Query_(\d+)"/m),
   sectionOf: (line, section, previous) =>
     line === '{\n' && previous !== '' ? 'head' : jsonSections(line, section, previous),
   separator: ',\n',

@@ -19,7 +19,7 @@ const PROGRAMS = {
 const PROGRAM_NAMES = words('blastp blastp blastn blastn blastx tblastn tblastx');
 
 /** Each inner list holds alternatives, of which a command takes at most one. */
-const COMMON = [
+export const COMMON = [
   ['-evalue 1e-5', '-evalue 1e-30', '-evalue 0.1', '-evalue 100'],
   ['-max_target_seqs 1', '-max_target_seqs 5', '-max_target_seqs 20', '-num_alignments 3'],
   ['-max_hsps 1', '-max_hsps 2'],
@@ -73,7 +73,7 @@ const FILTERS = [
   '-seqidlist ids.txt',
   '-negative_seqidlist ids.txt',
 ];
-const TABLES = [
+export const TABLES = [
   '6',
   '6',
   '6',
@@ -84,7 +84,7 @@ const TABLES = [
   '7 std qcovs',
   '10',
 ];
-const REPORTS = words('0 0 1 2 3 4 5 5 5 8 9 11 12 13 14 15 15 16 18');
+export const REPORTS = words('0 0 1 2 3 4 5 5 5 8 9 11 12 13 14 15 15 16 18');
 /** Query segments by database segments. --identical allows only the first list, or two passes. */
 const IDENTICAL_SEGMENTS = words('2x1 3x1');
 const TWO_PASS_PROGRAMS = words('blastp blastx tblastn');
@@ -169,7 +169,7 @@ function mayBeReordered(want, got) {
   return Math.abs(want.length - got.length) < want.length / 100;
 }
 
-async function compare(wantPath, gotPath, plan, messages) {
+export async function compare(wantPath, gotPath, plan, messages) {
   const want = textBeside(wantPath);
   const got = textBeside(gotPath);
   const notes = plan.notes.join('\n');

@@ -38,11 +38,12 @@ function oddQueries(molecule, related, draw) {
   ];
 }
 
-function queriesFor(molecule, related, draw, { plainTitles }) {
+function queriesFor(molecule, related, draw, { plainTitles, searchable }) {
   const { between, chance, pick } = draw;
   if (chance(0.02)) return [];
   const records = related.filter(() => chance(0.8));
-  const odd = oddQueries(molecule, related, draw);
+  const allOdd = oddQueries(molecule, related, draw);
+  const odd = searchable ? allOdd.filter(({ sequence }) => /[^XN]/.test(sequence)) : allOdd;
   for (let count = pick([0, 1, 2, 4]); count > 0; count--) {
     records.splice(between(0, records.length), 0, pick(odd));
   }
@@ -61,16 +62,19 @@ function queriesFor(molecule, related, draw, { plainTitles }) {
   return titled.map(({ title, sequence }) => ({ title: title && title + padding, sequence }));
 }
 
-/** Writes q.fa, subjects.fa and the database "db", with taxa and ID lists if `named`. */
+/**
+ * Writes q.fa, subjects.fa and the database "db", with taxa and ID lists if `named`. Returns the
+ * subjects.
+ */
 export async function writeInputs(folder, { queries, subjects }, draw, kind) {
-  const { named, plainTitles, formatted } = kind;
+  const { named, formatted } = kind;
   const families = geneFamilies({
     seed: draw.between(1, 1e9),
     families: draw.between(3, 7),
     members: draw.between(3, 7),
   });
   const save = (name, text) => writeFileSync(join(folder, name), text, 'latin1');
-  save('q.fa', fasta(queriesFor(queries, families[queries].queries, draw, { plainTitles })));
+  save('q.fa', fasta(queriesFor(queries, families[queries].queries, draw, kind)));
 
   const records = families[subjects].subjects;
   const accessions = records.map((_, index) => `XP_${1000 + index}.1`);
@@ -79,7 +83,7 @@ export async function writeInputs(folder, { queries, subjects }, draw, kind) {
     sequence,
   });
   save('subjects.fa', fasta(named ? records.map(withAccession) : records));
-  if (!formatted) return;
+  if (!formatted) return records;
 
   const taxa = accessions.map((accession, index) => `${accession} ${index % 2 ? 562 : 9606}\n`);
   save('taxa.txt', taxa.join(''));
@@ -92,4 +96,5 @@ export async function writeInputs(folder, { queries, subjects }, draw, kind) {
   else if (draw.chance(0.3)) command.push('-blastdb_version', '4');
   if (draw.chance(0.25)) command.push('-max_file_sz', '2000B');
   await tool(command, { cwd: folder });
+  return records;
 }

@@ -18,6 +18,7 @@ import { blastCase } from './blast-cases.js';
 import { diamondCase } from './diamond-cases.js';
 import { eachCase, isEachSeed } from './each-cases.js';
 import { FIRST_HMMER_SEED, hmmerCase } from './hmmer-cases.js';
+import { FIRST_PROFILE_SEED, profileCase } from './profile-cases.js';
 
 /** Of every ten seeds, seven are BLAST's, two are DIAMOND's and one is an aligner's. */
 const MAKERS = [...Array(7).fill(blastCase), diamondCase, diamondCase, alignerCase];
@@ -27,6 +28,7 @@ const OUTPUT = 'out/result';
 const HANG_MS = 180_000;
 
 function makerOf(seed) {
+  if (seed >= FIRST_PROFILE_SEED) return profileCase;
   if (isEachSeed(seed)) return eachCase;
   const isHmmer = seed >= FIRST_HMMER_SEED && seed < 2 * FIRST_HMMER_SEED;
   return isHmmer ? hmmerCase : MAKERS[seed % MAKERS.length];
@@ -129,10 +131,11 @@ export async function runCase(seed, { keep = false } = {}) {
     const example = await makeCase(randomFor(seed), folder);
     const [program] = example.command;
     const line = [...example.split, '--', ...example.command, ...(example.files ?? [])].join(' ');
-    const first = await compareRuns(example, folder, {});
+    const env = example.env ?? {};
+    const first = await compareRuns(example, folder, env);
     // DIAMOND before 2.1.11 now and then hangs by itself, split or not. A second hang is a fault.
     const repeated = first.hung && program === 'diamond';
-    const last = repeated ? await compareRuns(example, folder, {}) : first;
+    const last = repeated ? await compareRuns(example, folder, env) : first;
     result = { seed, program, line, folder, repeated, ...last };
     return result;
   } finally {

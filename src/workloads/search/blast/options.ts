@@ -81,6 +81,11 @@ const savedProfile: OptionRule = {
   reason: 'names one file, which the profile of each query replaces',
   output: true,
 };
+const withSavedProfile: OptionRule = {
+  handling: 'whole',
+  reason: 'goes with -out_pssm or -out_ascii_pssm',
+  flag: true,
+};
 const help: OptionRule = { handling: 'refused', reason: 'runs no search', flag: true };
 const dropsRankingHsp = {
   handling: 'queries',
@@ -137,8 +142,6 @@ export const OPTIONS: Record<string, OptionRule> = {
   inclusion_ethresh: any,
   pseudocount: any,
   gap_trigger: any,
-  save_each_pssm: flag,
-  save_pssm_after_last_round: flag,
   msa_master_idx: { handling: 'whole', reason: 'goes with -in_msa' },
   ignore_msa_master: { handling: 'whole', reason: 'goes with -in_msa', flag: true },
 
@@ -234,6 +237,8 @@ export const OPTIONS: Record<string, OptionRule> = {
   },
   out_pssm: savedProfile,
   out_ascii_pssm: savedProfile,
+  save_each_pssm: withSavedProfile,
+  save_pssm_after_last_round: withSavedProfile,
 
   remote: {
     handling: 'refused',

@@ -188,6 +188,7 @@ export async function planBlast(given: PlanRequest): Promise<WorkloadPlan> {
     wholeBatches,
     verbatim,
     fitsHitList: command.allowsTwoPasses && !secondPass,
+    addsTitles: queries.addsTitles || undefined,
     secondPass,
   };
   return {

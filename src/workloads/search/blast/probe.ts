@@ -30,6 +30,8 @@ const NOT_FOR_SAMPLES = [
   'msa_master_idx',
   'ignore_msa_master',
   'phi_pattern',
+  'save_each_pssm',
+  'save_pssm_after_last_round',
 ];
 const NEEDS_DATABASE =
   /Incompatible with argument: +`subject|Argument "subject"\. Incompatible|Argument "db"/;

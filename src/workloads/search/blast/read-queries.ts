@@ -21,6 +21,8 @@ export interface BlastQueries extends Queries {
   fixesBatches: boolean;
   /** The batches that a protein search cuts into chunks. */
   longBatches: QueryRange[];
+  /** Whether the copy gives a title to a query that had none. */
+  addsTitles: boolean;
 }
 
 /** BLAST searches a batch in chunks if it is twice as long as one, less their overlap. */
@@ -51,7 +53,8 @@ export async function readQueries(
 ): Promise<BlastQueries> {
   const longBatches: QueryRange[] = [];
   if (command.holdsQueries) {
-    return { ...(await noQueries(command, request)), fixesBatches: false, longBatches };
+    const none = await noQueries(command, request);
+    return { ...none, fixesBatches: false, longBatches, addsTitles: false };
   }
   const molecule = command.program.queries;
   // psiblast takes one query at a time, whatever BATCH_SIZE says.
@@ -62,11 +65,16 @@ export async function readQueries(
   const rangeStart = range === undefined ? 0 : Number.parseInt(range, 10);
   // A table calls an untitled query by its number in the whole file, which a segment cannot know.
   const needsTitles = command.isPlainTable && !command.has('parse_deflines');
+  let addsTitles = false;
+  const titleFor = (position: number): string => {
+    addsTitles = true;
+    return `Query_${position}`;
+  };
   const reading = {
     molecule,
     expectation: `${command.name} takes ${molecule} queries`,
     batchLetters: mayFixBatches ? BLASTN_FIXED_BATCH_LETTERS : batchLetters,
-    titleFor: needsTitles ? (position: number) => `Query_${position}` : undefined,
+    titleFor: needsTitles ? titleFor : undefined,
     mayBeEmpty: true,
     keepsTrailingRecords: !command.isPlainTable && rangeStart <= 1,
     // BLAST searches nothing of a query that ends before the range.
@@ -91,5 +99,6 @@ export async function readQueries(
     batchLetters: fixesBatches ? BLASTN_FIXED_BATCH_LETTERS : batchLetters,
     fixesBatches,
     longBatches,
+    addsTitles,
   };
 }

@@ -35,6 +35,8 @@ export const settingsSchema = z.object({
   fitsHitList: z.boolean().default(false),
   /** Whether the output has a section for each round of a query's search, as psiblast's has. */
   hasRounds: z.boolean().optional(),
+  /** Whether the copy of the queries has a title, such as Query_4, for one that had none. */
+  addsTitles: z.boolean().optional(),
   /** Present if the search has two passes. `segments` are then the merge tasks' queries. */
   secondPass: secondPassSchema.optional(),
 });

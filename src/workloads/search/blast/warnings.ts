@@ -6,6 +6,8 @@ import { settingsSchema } from './settings.js';
 
 /** Where a message about one query begins. */
 const QUERY_MESSAGE = /^((?:Warning|Error): \[\w+\] )(Query_\d+\b.*)/s;
+/** The label of a query that has its own number as its title. */
+const ADDED_TITLE = /(?<=\] )(Query_\d+) \1(?=: )/;
 
 /** Adds to the number of the query that a warning is about. */
 export function shiftWarning(line: string, offset: number): string {
@@ -23,7 +25,8 @@ export function blastWarningRewriter({ settings: stored, stages }: Plan): Reword
   return (line, stage, task) => {
     const [before] = settings.segments[task % settings.segments.length]!;
     const offset = settings.numberedQueries && stage === queryStage ? before : 0;
-    const renumbered = shiftWarning(line, offset);
+    const shifted = shiftWarning(line, offset);
+    const renumbered = settings.addsTitles ? shifted.replace(ADDED_TITLE, '$1') : shifted;
     if (!settings.databaseName) return renumbered;
     const typedName = utf8AsLatin1(settings.databaseName);
     return renumbered.replaceAll(utf8AsLatin1(settings.wholeDatabase), () => typedName);
