@@ -84,6 +84,15 @@ t.test('a profile, an alignment or a pattern as the query', async t => {
   }
 });
 
+t.test('capacity keeps the database whole, and knows how large profiles are', async t => {
+  const sizes = '--cluster cascades --queries 10 --db-letters 1e9';
+  for (const name of Object.keys(PROFILE_SEARCHES)) {
+    const { stdout } = await hpcgen(words(`capacity ${sizes} --tool ${name}`), { cwd });
+    t.match(stdout, 'This plan uses query segmentation');
+    t.equal(stdout.includes('460 bytes per letter'), name !== 'psiblast', name);
+  }
+});
+
 t.test('what cannot work is refused, with the cause', async t => {
   const refusals = {
     [`--db-segments 2 -- ${psiblast}`]: /database cannot be split: psiblast makes the profile/,

@@ -4,6 +4,9 @@ import { BlastCommand } from './command.js';
 import { blastCosts, hitSizes } from './costs.js';
 import { listLengthsOf } from './two-pass/first-pass.js';
 
+/** makeprofiledb stores scores, frequencies and an index of words for each position. */
+const BYTES_PER_PROFILE_LETTER = 460;
+
 function assumedSecondPass(
   command: BlastCommand,
   { queries, queryLetters, dbUnits }: Sizes,
@@ -23,7 +26,7 @@ function assumedSecondPass(
 
 export function blastFacts(words: string[]): ToolFacts {
   const command = new BlastCommand(words);
-  const { queries, subjects, batchLetters } = command.program;
+  const { queries, subjects, batchLetters, searchesProfiles, wholeDatabase } = command.program;
   // --tool stands for a search that writes a table. A whole command has BLAST's own default.
   const isWholeCommand = command.has('db') || command.has('subject');
   const format = isWholeCommand || command.has('outfmt') ? [] : ['-outfmt', '6'];
@@ -41,7 +44,9 @@ export function blastFacts(words: string[]): ToolFacts {
     secondPass: command.allowsTwoPasses
       ? (sizes, longestLetters) => assumedSecondPass(command, sizes, longestLetters)
       : undefined,
-    uncutLetters: command.linksHsps ? batchLetters : undefined,
+    uncutLetters: command.linksHsps || searchesProfiles ? batchLetters : undefined,
+    bytesPerDbLetter: searchesProfiles ? BYTES_PER_PROFILE_LETTER : undefined,
+    keepsDatabaseWhole: wholeDatabase !== undefined,
     commandFor: (query, db) => [...words, '-query', query, '-db', db, ...format],
   };
 }
