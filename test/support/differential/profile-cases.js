@@ -18,14 +18,14 @@ const OWN = {
   [RPSBLAST]: [['-seg yes'], ['-comp_based_stats 0', '-use_sw_tback']],
   rpstblastn: [
     ['-seg no'],
-    ['-comp_based_stats 0', '-ungapped -comp_based_stats 0'],
+    ['-comp_based_stats 0'],
     ['-strand plus', '-query_gencode 4'],
   ],
 };
 /** Options of the other programs that these lack. */
 const LACKING = {
-  // It does have -culling_limit, but then corrupts its own memory.
-  [RPSBLAST]: /^-culling_limit/,
+  // Before 2.16 it has -culling_limit, but then corrupts its own memory.
+  [RPSBLAST]: /^-(culling_limit|subject_besthit)/,
   rpstblastn: /^-(culling_limit|best_hit|subject_besthit)/,
 };
 

@@ -25,7 +25,7 @@ function prefersOnePass(
 ): boolean {
   const { target, queries } = inspection;
   if (target.sequences > preliminaryLength(command, environment)) return false;
-  const defaults = blastCosts(command.name, command.value('task'), queries.longestLetters);
+  const defaults = blastCosts(command, queries.longestLetters);
   const repeatedSeconds = costsOn(cluster, defaults).secondsPerPair * target.letters;
   const isCheap = target.letters < MIN_ONE_PASS_LETTERS && repeatedSeconds < MAX_REPEATED_SECONDS;
   if (isCheap || split.identical) return false;
