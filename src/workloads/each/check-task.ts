@@ -1,25 +1,18 @@
 // Compares the command's result on the whole sample with its joined results on the halves.
 // templates/tasks/each/check.sh has left each run's parts in a folder of its own.
-import { copyFileSync, existsSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { ByteWriter } from '../../formats/byte-writer.js';
 import { LineReader } from '../../formats/line-reader.js';
-import { readRange } from '../../formats/read-range.js';
 import { WARNINGS } from '../warnings.js';
 import type { TaskContext } from '../workload.js';
 import { type Difference, firstDifference, quoteDifference } from './difference.js';
 import { ignoredPattern } from './ignored-text.js';
-import { joinParts, refusal } from './join-parts.js';
-import {
-  OPEN_ENDED,
-  optionFor,
-  type Output,
-  partName,
-  type Settings,
-  settingsOf,
-} from './settings.js';
+import { firstLines, joinParts, refusal } from './join-parts.js';
+import { lacksFinalLineFeed, OPEN_ENDED, openEndedRow } from './open-ended.js';
+import { optionFor, type Output, partName, type Settings, settingsOf } from './settings.js';
 
-/** Asks the script to run the command on the whole sample again, into the folder "again". */
+/** Asks the script for the runs "again", "alone-1" and "alone-2", which show a difference's cause. */
 const REPEAT_REQUEST = 'repeat';
 const GO_ON = 'To run anyway, add --no-check after "each".';
 const RUN_TITLES = {
@@ -27,17 +20,18 @@ const RUN_TITLES = {
   again: 'second run',
   'half-1': 'first half',
   'half-2': 'second half',
+  'alone-1': 'first half',
+  'alone-2': 'second half',
 };
 type RunName = keyof typeof RUN_TITLES;
-
-function lacksFinalLineFeed(path: string): boolean {
-  const { size } = statSync(path);
-  return size > 0 && readRange(path, size - 1, 1).data.toString() !== '\n';
-}
+/** These ran at the same time, if there was memory for that. */
+const HALVES: RunName[] = ['half-1', 'half-2'];
+const HALVES_ALONE: RunName[] = ['alone-1', 'alone-2'];
 
 /** The check of one output. */
 class OutputCheck {
   readonly part: string;
+  addsLineFeeds = false;
   readonly #ignored: RegExp | undefined;
 
   constructor(
@@ -53,9 +47,21 @@ class OutputCheck {
     return join(this.context.scratch, name, this.part);
   }
 
+  isOpenEnded(): boolean {
+    return HALVES.some(name => lacksFinalLineFeed(this.pathIn(name)));
+  }
+
+  /** Line feeds are left out only if the sample shows that the command's own output has none. */
+  chooseSeparator(): void {
+    if (!this.isOpenEnded()) return;
+    const agreesWithout = !this.differenceFromWhole(...HALVES);
+    this.addsLineFeeds = true;
+    if (agreesWithout && this.differenceFromWhole(...HALVES)) this.addsLineFeeds = false;
+  }
+
   /** Throws if the real join would refuse the halves. */
   requireJoinable(): void {
-    this.#join(['half-1', 'half-2'], settingsOf(this.context.run));
+    this.#join(HALVES, settingsOf(this.context.run));
   }
 
   /** Joins these runs' parts whatever their headers and IDs, so that any difference is shown. */
@@ -68,7 +74,8 @@ class OutputCheck {
     const { scratch } = this.context;
     const path = `${this.pathIn(names[0]!)}.joined`;
     const parts = names.map(name => ({ path: this.pathIn(name), title: RUN_TITLES[name] }));
-    ByteWriter.to(path, writer => joinParts(parts, this.output, settings, writer, scratch));
+    const how = { ...this.output, addsLineFeeds: this.addsLineFeeds };
+    ByteWriter.to(path, writer => joinParts(parts, how, settings, writer, scratch));
     return path;
   }
 
@@ -93,58 +100,93 @@ function adviceOn(check: OutputCheck, { lines: [, splitLine] }: Difference): str
     return `For GFF3, add "${optionFor(output, '--join', 'gff3')}".`;
   }
   const wholeStart = new LineReader(check.pathIn('whole')).line();
-  const halfStart = new LineReader(check.pathIn('half-2')).line();
+  const halfStart = new LineReader(check.pathIn('alone-2')).line();
   if (splitLine === wholeStart && splitLine === halfStart) {
     return `If that line begins a header, add "${optionFor(output, '--header-lines', 'N')}".`;
   }
   return 'Sorting, clustering, running numbers, totals and training on the input all do this.';
 }
 
+function refuseUnsteady(check: OutputCheck, { lineNumber, lines }: Difference): never {
+  throw refusal(
+    'the split cannot be checked, because two runs on the same sample give different results.',
+    `They differ at line ${lineNumber} of ${check.output.title}:`,
+    ...quoteDifference(['first run', lines[0]], ['second run', lines[1]]),
+    check.keep('again', 'again'),
+    "Time stamps, random numbers, threads and the path of the task's folder can cause this.",
+    `Give the text that may differ with --ignore REGEX. ${GO_ON}`,
+  );
+}
+
+function refuseSharing(check: OutputCheck, { lineNumber, lines }: Difference): never {
+  throw refusal(
+    'the result of this command changes when two copies run at the same time, as tasks do.',
+    `On a sample, the results differ at line ${lineNumber} of ${check.output.title}:`,
+    ...quoteDifference(['alone', lines[0]], ['two at once', lines[1]]),
+    check.keep('halves', ...HALVES),
+    'If it uses a fixed path such as /tmp/query.fa, change that to a relative path, or use mktemp.',
+    GO_ON,
+  );
+}
+
 function refuseSplit(check: OutputCheck, difference: Difference): never {
-  const { title } = check.output;
-  const unsteady = check.differenceFromWhole('again');
-  if (unsteady) {
-    throw refusal(
-      'the split cannot be checked, because two runs on the same sample give different results.',
-      `They differ at line ${unsteady.lineNumber} of ${title}:`,
-      ...quoteDifference(['first run', unsteady.lines[0]], ['second run', unsteady.lines[1]]),
-      check.keep('again', 'again'),
-      "Time stamps, random numbers, threads and the path of the task's folder can cause this.",
-      `Give the text that may differ with --ignore REGEX. ${GO_ON}`,
-    );
-  }
+  const { lineNumber, lines } = difference;
   throw refusal(
     'splitting the input changes the result of this command, so the main work has not started.',
-    `On a sample, the results differ at line ${difference.lineNumber} of ${title}:`,
-    ...quoteDifference(['whole', difference.lines[0]], ['in halves', difference.lines[1]]),
-    check.keep('halves', 'half-1', 'half-2'),
+    `On a sample, the results differ at line ${lineNumber} of ${check.output.title}:`,
+    ...quoteDifference(['whole', lines[0]], ['in halves', lines[1]]),
+    check.keep('halves', ...HALVES_ALONE),
     adviceOn(check, difference),
     GO_ON,
   );
+}
+
+function refuseWithCause(check: OutputCheck, difference: Difference): never {
+  const unsteady = check.differenceFromWhole('again');
+  if (unsteady) refuseUnsteady(check, unsteady);
+  const bySplit = check.differenceFromWhole(...HALVES_ALONE);
+  if (bySplit) refuseSplit(check, bySplit);
+  refuseSharing(check, difference);
+}
+
+function warningsOf(check: OutputCheck): string[] {
+  const { title, headerLines, join: method } = check.output;
+  const warnings: string[] = [];
+  const isEmpty = (name: RunName): boolean =>
+    firstLines(check.pathIn(name), headerLines + 1).length <= headerLines;
+  if (HALVES.some(isEmpty)) {
+    warnings.push(
+      `Warning: the command wrote too little to ${title} for the sample, so the check of the ` +
+        'split could show little or nothing. --sample-records makes the sample larger.\n',
+    );
+  }
+  const whole = check.pathIn('whole');
+  if (method === 'gff3' && firstDifference(whole, check.joined('whole'), undefined)) {
+    warnings.push(
+      `Warning: ${title} is one GFF3 document, with one header and any sequences at the end. ` +
+        'The unsplit command arranges these lines in another way.\n',
+    );
+  }
+  return warnings;
 }
 
 export function checkSplit(context: TaskContext): void {
   const { run, scratch } = context;
   const checks = settingsOf(run).outputs.map((output, at) => new OutputCheck(context, output, at));
   for (const check of checks) {
-    const difference = check.differenceFromWhole('half-1', 'half-2');
+    check.chooseSeparator();
+    const difference = check.differenceFromWhole(...HALVES);
     if (!difference) continue;
-    if (existsSync(check.pathIn('again'))) refuseSplit(check, difference);
+    if (existsSync(check.pathIn('again'))) refuseWithCause(check, difference);
     writeFileSync(join(scratch, REPEAT_REQUEST), '');
     return;
   }
 
   for (const check of checks) check.requireJoinable();
 
-  const openEnded = checks.filter(check => lacksFinalLineFeed(check.pathIn('half-1')));
-  writeFileSync(join(scratch, OPEN_ENDED), openEnded.map(({ part }) => `${part}\n`).join(''));
-
+  const openEnded = checks.filter(check => check.isOpenEnded());
+  const rows = openEnded.map(({ part, addsLineFeeds }) => openEndedRow(part, addsLineFeeds));
+  writeFileSync(join(scratch, OPEN_ENDED), rows.join(''));
   // This replaces the command's warnings on the sample, which are not about the user's own input.
-  const unseen = checks.filter(check => statSync(check.pathIn('whole')).size === 0);
-  const warnings = unseen.map(
-    ({ output }) =>
-      `Warning: the command wrote nothing to ${output.title} for the sample, so the check of ` +
-      'the split could show nothing. --sample-records makes the sample larger.\n',
-  );
-  writeFileSync(join(scratch, WARNINGS), warnings.join(''));
+  writeFileSync(join(scratch, WARNINGS), checks.flatMap(warningsOf).join(''));
 }

@@ -8,6 +8,7 @@ import { counted } from '../../words.js';
 import { quoteDifference } from './difference.js';
 import { ignoredPattern, withoutIgnored } from './ignored-text.js';
 import { joinGff3, type Part } from './join-gff3.js';
+import { lacksFinalLineFeed } from './open-ended.js';
 import { optionFor, type Output, type Settings } from './settings.js';
 
 const HEADER_BUFFER_BYTES = 2 ** 12;
@@ -17,7 +18,7 @@ export function refusal(...lines: string[]): ToolError {
   return new ToolError(lines.join('\n'), EXIT_REFUSED);
 }
 
-function firstLines(path: string, count: number): string[] {
+export function firstLines(path: string, count: number): string[] {
   const reader = new LineReader(path, HEADER_BUFFER_BYTES);
   const lines: string[] = [];
   while (lines.length < count) {
@@ -36,6 +37,10 @@ function takeHeaders(
   writer: ByteWriter,
 ): string[] {
   const pattern = ignoredPattern(settings.ignore);
+  function compared(line = ''): string {
+    const isOpen = output.addsLineFeeds && line !== '' && !line.endsWith('\n');
+    return withoutIgnored(isOpen ? `${line}\n` : line, pattern);
+  }
   const header = firstLines(parts[0]!.path, output.headerLines);
   const headerText = header.join('');
   writer.text(headerText);
@@ -46,7 +51,7 @@ function takeHeaders(
   for (const part of parts.slice(1)) {
     const own = firstLines(part.path, output.headerLines);
     const differsAt = (_: string, at: number): boolean =>
-      withoutIgnored(own[at] ?? '', pattern) !== withoutIgnored(header[at] ?? '', pattern);
+      compared(own[at]) !== compared(header[at]);
     const at = (own.length > header.length ? own : header).findIndex(differsAt);
     if (at === -1) {
       part.start = own.join('').length;
@@ -68,6 +73,16 @@ function takeHeaders(
   ];
 }
 
+function copyBodies(parts: Part[], { addsLineFeeds }: Output, writer: ByteWriter): void {
+  let isWithinLine = false;
+  for (const [at, { path, start }] of parts.entries()) {
+    if (at > 0 && start === statSync(path).size) continue;
+    if (isWithinLine && addsLineFeeds) writer.text('\n');
+    writer.file(path, start);
+    isWithinLine = lacksFinalLineFeed(path);
+  }
+}
+
 /**
  * `parts` need no `start`. An empty one has no header, as when a tool finds nothing. Returns notes
  * for the user.
@@ -84,7 +99,7 @@ export function joinParts(
   if (bodies.length === 0) return [];
   const notes = takeHeaders(bodies, output, settings, writer);
   if (output.join === 'plain') {
-    for (const { path, start } of bodies) writer.file(path, start);
+    copyBodies(bodies, output, writer);
     return notes;
   }
 

@@ -8,6 +8,7 @@ import { refuseChangedInputs } from '../../run-folder/fingerprint.js';
 import { neededOutputs, publishFiles } from '../output.js';
 import type { TaskContext } from '../workload.js';
 import { joinParts, refusal } from './join-parts.js';
+import { needsLineFeeds } from './open-ended.js';
 import { type Output, partName, settingsOf, USED_FILES } from './settings.js';
 
 /** Refuses results that were made with two versions of the program, or of a file that it read. */
@@ -38,8 +39,14 @@ async function writeOutput(
 ): Promise<string[]> {
   const paths = neededOutputs(context, partName(index));
   const parts = paths.map((path, task) => ({ path, title: `task ${task}` }));
+  const how: Output = {
+    ...output,
+    // A single part is the unsplit output already.
+    join: parts.length > 1 ? output.join : 'plain',
+    addsLineFeeds: needsLineFeeds(context.run, partName(index)),
+  };
   const write = (writer: ByteWriter): string[] =>
-    joinParts(parts, output, settingsOf(context.run), writer, context.scratch);
+    joinParts(parts, how, settingsOf(context.run), writer, context.scratch);
   if (output.compressedBy !== 'join') return ByteWriter.to(draft, write, true);
 
   // Beside the output, where there is room.

@@ -9,6 +9,7 @@ import type { EachCommand, OutputOptions } from './command.js';
 import type { Input } from './input.js';
 import { COMPRESSED_NAME } from './outputs.js';
 import { fillPlaceholders, outputPlaceholder, placeholdersIn } from './placeholders.js';
+import { scriptsAmong } from './shell-scripts.js';
 
 export interface LocalPaths {
   /** Relative to the working folder. Undefined for standard input or standard output. */
@@ -18,7 +19,6 @@ export interface LocalPaths {
 
 const PIPED_NAMES = { fasta: 'input.fasta', fastq: 'input.fastq', lines: 'input.txt' };
 const SAFE_IN_SCRIPT = /^[\p{L}\p{N}_./+,@%:-]+$/u;
-const SHELL = /^(ba|da|k|z|c|tc)?sh$/;
 
 /** Whether the path stays within a mirror of the folder and its parents. */
 function isMirrored(path: string, workingDirectory: string): boolean {
@@ -86,14 +86,6 @@ export function chooseLocalPaths(
   }
 
   return { input: placeInput(), outputs: command.outputs.map(placeOutput) };
-}
-
-/** Words that a shell or another interpreter is likely to read as a program. */
-function scriptsAmong(words: string[]): string[] {
-  const shellAt = words.findIndex(word => SHELL.test(basename(word)));
-  const isShellScript = (at: number): boolean =>
-    shellAt !== -1 && at > shellAt && /^-\w*c$/.test(words[at - 1]!);
-  return words.filter((word, at) => isShellScript(at) || /[\s;|&()]/.test(word));
 }
 
 /** The user's command as every task runs it. */

@@ -171,7 +171,7 @@ export function findProgram(program: string, request: PlanRequest): Fingerprint 
   if (/\s/.test(program)) {
     throw new InputError(
       `"${program}": no such program. Do not put the command in quotes; ` +
-        "for a pipeline, write: sh -c 'COMMAND | COMMAND'",
+        "for a pipeline, write: bash -o pipefail -c 'COMMAND | COMMAND'",
     );
   }
   if (program.includes('/')) throw new InputError(`${program}: no such file`);

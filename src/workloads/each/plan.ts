@@ -13,6 +13,7 @@ import { findNamedFiles, findProgram } from './named-files.js';
 import { resolveOutputs } from './outputs.js';
 import { writeSamples } from './samples.js';
 import { CHUNK_TABLE, type Settings, SETTINGS_VERSION } from './settings.js';
+import { hidesFailureInPipeline } from './shell-scripts.js';
 import { calibrationKey, chooseChunks, commandCosts } from './split.js';
 import { type EachRun, stagesOf } from './stages.js';
 
@@ -29,20 +30,25 @@ function chunkTable(spans: Span[]): string {
   return [heading, ...rows].map(row => `${row.join('\t')}\n`).join('');
 }
 
-function notesOn(run: EachRun, sampledRecords: number): string[] {
-  const { command, input, named, split, hasCheck } = run;
+function notesOn({ command, input, named, split, sample }: EachRun): string[] {
   const unit = RECORD_NAMES[input.format];
   const notes = [`Input: ${counted(input.points.end.records, unit)} in ${input.name}.`];
-  if (hasCheck) {
+  if (sample) {
     notes.push(
-      `First, a task checks on ${counted(sampledRecords, unit)} that splitting does not change ` +
+      `First, a task checks on ${counted(sample.records, unit)} that splitting does not change ` +
         'the result. A sample cannot show every such change.',
     );
   } else if (split.stage.tasks > 1) {
     notes.push('The split is not checked, so the output may differ from the unsplit output.');
   }
-  if (hasCheck && command.ignore.length > 0) {
+  if (sample && command.ignore.length > 0) {
     notes.push('Text that --ignore matches may differ from the unsplit output.');
+  }
+  if (hidesFailureInPipeline(command.words)) {
+    notes.push(
+      'Warning: a shell ignores a failure before a "|", so a task could lose results unnoticed. ' +
+        "Write: bash -o pipefail -c 'COMMAND | COMMAND'",
+    );
   }
   for (const folder of named.uncheckedFolders) {
     notes.push(`Changes to files in ${folder} may go unnoticed; --depends-on FILE checks one.`);
@@ -69,9 +75,10 @@ export async function planEach(request: PlanRequest): Promise<WorkloadPlan> {
 
   // A single chunk is the unsplit command, and a calibration keeps no output.
   const hasCheck = command.checks && split.stage.tasks > 1 && !request.sampleLetters;
-  const sampled = hasCheck ? writeSamples(input, request.draftFolder, command.sampleRecords) : 0;
+  const { draftFolder } = request;
+  const sample = hasCheck ? writeSamples(input, draftFolder, command.sampleRecords) : undefined;
 
-  const run: EachRun = { command, input, outputs, named, local, split, hasCheck, request };
+  const run: EachRun = { command, input, outputs, named, local, split, sample, request };
   const { ignore, checks, allowsDuplicateIds } = command;
   const settings: Settings = {
     formatVersion: SETTINGS_VERSION,
@@ -84,7 +91,7 @@ export async function planEach(request: PlanRequest): Promise<WorkloadPlan> {
   const version = program && `checksum ${program.sample.slice(0, 12)}`;
   return {
     ...split.summary,
-    notes: [...notesOn(run, sampled), ...split.summary.notes],
+    notes: [...notesOn(run), ...split.summary.notes],
     tools: version ? [{ name: basename(program.path), version }] : [],
     inputs,
     output: main,

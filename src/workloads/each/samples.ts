@@ -92,8 +92,13 @@ function writeRecords(path: string, { currentPath }: Input, records: SampledReco
   });
 }
 
-/** The input must have at least two records. Returns the number of records that are sampled. */
-export function writeSamples(input: Input, draftFolder: string, wanted?: number): number {
+export interface SampleSize {
+  records: number;
+  letters: number;
+}
+
+/** The input must have at least two records. */
+export function writeSamples(input: Input, draftFolder: string, wanted?: number): SampleSize {
   const spread = spreadRecords(input, wanted ?? DEFAULT_RECORDS);
   const records = wanted ? spread : withoutLongest(spread);
 
@@ -119,5 +124,5 @@ export function writeSamples(input: Input, draftFolder: string, wanted?: number)
   const folder = join(draftFolder, SAMPLE_FOLDER);
   mkdirSync(folder);
   for (const [name, half] of Object.entries(halves)) writeRecords(join(folder, name), input, half);
-  return records.length;
+  return { records: records.length, letters: sumOf(records, ({ letters }) => letters) };
 }

@@ -18,6 +18,8 @@ export interface Output {
   join: JoinMethod;
   /** Who compresses a .gz output: the tasks do, unless the join must read their parts. */
   compressedBy?: 'tasks' | 'join';
+  /** The check finds this: the command puts line feeds between its lines, but none after the last. */
+  addsLineFeeds?: boolean;
 }
 
 export interface Settings {
@@ -37,8 +39,6 @@ export const CHUNK_TABLE = 'chunks.tsv';
 export const SAMPLE_FOLDER = 'samples';
 /** A task's list of the files that its command read, as "VERSION PATH" and a zero byte for each. */
 export const USED_FILES = 'used';
-/** The check's list of the parts that end without a line feed on the sample too. */
-export const OPEN_ENDED = 'open-ended';
 
 /** A task's share of one output. templates/tasks/each agrees. */
 export const partName = (outputIndex: number): string => `part-${outputIndex}`;

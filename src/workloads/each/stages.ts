@@ -9,21 +9,15 @@ import { toolWords } from '../run-tool.js';
 import type { RecordSplit } from '../split-records.js';
 import { WARNINGS } from '../warnings.js';
 import { type PlanRequest, RUN_TASK } from '../workload.js';
+import { checkResources, OWN_BYTES } from './check-resources.js';
 import type { EachCommand } from './command.js';
 import type { Input } from './input.js';
 import { commandWithPaths, type LocalPaths } from './local-paths.js';
 import type { NamedFiles } from './named-files.js';
-import {
-  CHECK_STAGE,
-  COMMAND_STAGE,
-  OPEN_ENDED,
-  type Output,
-  partName,
-  USED_FILES,
-} from './settings.js';
+import { OPEN_ENDED } from './open-ended.js';
+import type { SampleSize } from './samples.js';
+import { CHECK_STAGE, COMMAND_STAGE, type Output, partName, USED_FILES } from './settings.js';
 
-/** For hpcgen, which compares and joins the results. */
-const OWN_BYTES = 2 ** 29;
 /** The output is assumed to be as large as the input. */
 const JOIN_BYTES_PER_SECOND = 2e7;
 /** A chunk, and outputs that are assumed to be twice as large. */
@@ -36,13 +30,14 @@ export interface EachRun {
   named: NamedFiles;
   local: LocalPaths;
   split: RecordSplit;
-  hasCheck: boolean;
+  /** Undefined if the split is not checked. */
+  sample?: SampleSize;
   request: PlanRequest;
 }
 
 /** The bash functions that run the user's command in a folder of its own. */
 function runnerOf(run: EachRun): Bash {
-  const { command, input, named, local, split, hasCheck, request } = run;
+  const { command, input, named, local, split, sample, request } = run;
   const { workingDirectory, cluster } = request;
   const whole = (path: string | undefined): string => (path ? resolve(workingDirectory, path) : '');
   const [program, ...args] = commandWithPaths(command, local, split.summary.threads);
@@ -67,34 +62,28 @@ function runnerOf(run: EachRun): Bash {
       outputPaths: local.outputs.map(whole),
       gzipped: run.outputs.map(({ compressedBy }) => (compressedBy ? 'yes' : 'no')),
       allowsMissingOutput: command.allowsMissingOutput,
-      hasCheck,
+      checks: command.checks,
+      hasCheck: Boolean(sample),
     }),
   );
 }
 
-function checkStage(run: EachRun): Stage {
-  const { cores, memoryBytes, walltimeSeconds, nodeTypes } = run.split.stage;
-  const own = resourcesFor({ seconds: 1, privateBytes: OWN_BYTES }, run.request.cluster);
-  const resources = {
-    memoryBytes: Math.max(memoryBytes, own.memoryBytes),
-    walltimeSeconds: Math.max(walltimeSeconds, own.walltimeSeconds),
-  };
+function checkStage(run: EachRun, sample: SampleSize): Stage {
+  const { together, ...resources } = checkResources(run.split, sample, run.request.cluster);
   return {
     name: CHECK_STAGE,
     description: 'it runs the command on a sample, whole and in halves, and compares the results.',
     role: 'prepare',
     tasks: 1,
-    body: fillBash('each/check.sh', { runner: runnerOf(run), runTask: bash(RUN_TASK) }),
+    body: fillBash('each/check.sh', { runner: runnerOf(run), together, runTask: bash(RUN_TASK) }),
     outputs: [OPEN_ENDED, WARNINGS],
-    cores,
     ...resources,
-    // The command may run only on the nodes that will do the work.
-    nodeTypes: nodeTypes?.slice(0, 1).map(type => ({ ...type, count: 1 })),
   };
 }
 
 function commandStage(run: EachRun): Stage {
-  const { input, outputs, split, hasCheck } = run;
+  const { input, outputs, split } = run;
+  const hasCheck = Boolean(run.sample);
   const parts = outputs.map((_, at) => partName(at));
   const chunkBytes = largest(split.spans.map(({ start, end }) => end.offset - start.offset));
   return {
@@ -115,7 +104,7 @@ function commandStage(run: EachRun): Stage {
   };
 }
 
-function joinStage({ input, outputs, hasCheck, request }: EachRun): Stage {
+function joinStage({ input, outputs, sample, request }: EachRun): Stage {
   const seconds = 1 + input.points.end.offset / JOIN_BYTES_PER_SECOND;
   return {
     name: 'join',
@@ -123,7 +112,7 @@ function joinStage({ input, outputs, hasCheck, request }: EachRun): Stage {
     role: 'merge',
     tasks: 1,
     needs: { stage: COMMAND_STAGE, tasks: 'all' },
-    alsoReads: hasCheck ? CHECK_STAGE : undefined,
+    alsoReads: sample ? CHECK_STAGE : undefined,
     body: fillBash('search/join.sh', {
       staged: false,
       outputFolder: dirname(outputs[0]!.path),
@@ -137,5 +126,5 @@ function joinStage({ input, outputs, hasCheck, request }: EachRun): Stage {
 
 export function stagesOf(run: EachRun): Stage[] {
   const stages = [commandStage(run), joinStage(run)];
-  return run.hasCheck ? [checkStage(run), ...stages] : stages;
+  return run.sample ? [checkStage(run, run.sample), ...stages] : stages;
 }

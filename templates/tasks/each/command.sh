@@ -18,9 +18,11 @@ chunk_is_open_ended=no
 if ends_within_line "$scratch/chunk"; then chunk_is_open_ended=yes; fi
 
 # end if
-run_command "$scratch/chunk" "$scratch"
+prepare_folder "$scratch/chunk"
+run_command "$scratch"
 require_success
-warn_of_leftovers
+# One of these may be a result that is not among the outputs.
+list_written_files 'Warning: the command also wrote %P, which was not kept. --output and --collect can keep it.' 3 >>"$scratch/warnings"
 
 # Tasks must not mix two versions of the program.
 if program=$(type -P -- "${user_command[0]}") && [[ -r $program ]]; then
@@ -31,7 +33,7 @@ fi
 for part in "$scratch"/part-*; do
   if [[ $chunk_is_open_ended == yes ]] || ! ends_within_line "$part"; then continue; fi
   # if @HAS_CHECK@
-  grep -qx "${part##*/}" "$run/work/check/0/0.open-ended" ||
+  grep -q "^${part##*/} " "$run/work/check/0/0.open-ended" ||
     fail 'the command exited with status 0, but its output ends in the middle of a line, so it is probably incomplete. To accept such output, add --no-check after "each"'
   # else
   echo "Warning: a task's output ends in the middle of a line. It may be incomplete, and the next part continues that line." >>"$scratch/warnings"

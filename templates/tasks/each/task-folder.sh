@@ -60,12 +60,16 @@ copy_small_files() {
   if ((${#small[@]} > 0)); then replace_links "$1" "${small[@]}"; fi
 }
 
-# make_task_folder: sets $root, a new mirror, and $private, a folder beside it.
+# use_folder FOLDER: sets $private, for one run of the command, and $root, the mirror within it.
+use_folder() {
+  private=$1
+  root=$private/root
+}
+
 make_task_folder() {
   local queue=("$user_folder") copies_left=$max_copies copy_bytes_left=$max_copied_bytes
   local copies_can_run=no at folder entries
-  private=$(mktemp -d "$scratch/folder.XXXXXX")
-  root=$private/root
+  use_folder "$(mktemp -d "$scratch/folder.XXXXXX")"
   mkdir "$private/tmp"
   # Some sites forbid running programs from scratch.
   install -m 700 /dev/null "$private/program"
@@ -86,4 +90,12 @@ hide_file() {
   [[ -e $root$1 || -L $root$1 ]] && [[ ! -d $root$1 ]] || return 0
   make_own_folder "${1%/*}"
   rm -f "$root$1"
+}
+
+# make_room_for PATH: an output must not be written through a link, into a folder that tasks share.
+make_room_for() {
+  local folder=${1%/*}
+  until [[ -d $folder/ ]]; do folder=${folder%/*}; done
+  make_own_folder "$folder"
+  hide_file "$1"
 }

@@ -65,9 +65,8 @@ list_used_files() {
   find "$root" -type f -newerat @1 ! -cnewer "$private/started" -printf '%s,%Ts /%P\0'
 }
 
-# warn_of_leftovers: the command may have written a result that is not among the outputs.
-warn_of_leftovers() {
-  find "$root$user_folder" -type f -cnewer "$private/started" -size +0 ! -name '*.pyc' \
-    -printf 'Warning: the command also wrote %P, which was not kept. --output and --collect can keep it.\n' |
-    LC_ALL=C sort | sed -n 1,3p >>"$scratch/warnings"
+# list_written_files FORMAT COUNT: prints a line for the first files that the command has left.
+list_written_files() {
+  find "$root$user_folder" -type f -cnewer "$private/started" -size +0 ! -name '*.pyc' -printf "$1\n" |
+    LC_ALL=C sort | sed -n "1,$2p"
 }
