@@ -119,7 +119,7 @@ function sendInputs(
 
 function withRemoteInput(word: Word, remoteInputs: Map<string, string>): Word {
   if (typeof word === 'string' || !('input' in word)) return word;
-  return remoteInputs.get(word.input) ?? word.input;
+  return (word.prefix ?? '') + (remoteInputs.get(word.input) ?? word.input);
 }
 
 function withRemoteOutput(word: Word, outputs: Pointer['outputs']): string {

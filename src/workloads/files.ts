@@ -7,7 +7,7 @@ export type Word =
   /** Reaches the cluster unchanged, as a database or a reference does. */
   | string
   /** As typed; "-" is standard input. */
-  | { input: string }
+  | { input: string; /** Goes before the path, in the same word. */ prefix?: string }
   /** A whole path. Whatever else the tool writes beside it belongs to it. */
   | { output: string; /** Goes before the path, in the same word. */ prefix?: string };
 

@@ -9,9 +9,12 @@ import { workFolder } from '../support/command.js';
 import { eachFolder, GENES } from '../support/each.js';
 import { assertExit, parseJsonOutput, planOf, statusOf, textOf } from '../support/runs.js';
 
+// These mostly wait for their tasks.
+t.jobs = 3;
+
 const unzipped = (...parts) => gunzipSync(readFileSync(join(...parts))).toString();
 
-await t.test('seqkit, from a pipe to a compressed file', async t => {
+t.test('seqkit, from a pipe to a compressed file', async t => {
   const { cwd, each, unsplit } = eachFolder(t);
   const input = gzipSync(GENES);
   const line = '--input - --output out.fa.gz -- seqkit translate -j {threads} --out-file={output}';
@@ -19,15 +22,29 @@ await t.test('seqkit, from a pipe to a compressed file', async t => {
   t.equal(unzipped(cwd, 'out.fa.gz'), await unsplit('seqkit translate genes.fa'));
 });
 
-await t.test("EMBOSS's infoseq, which has a header and quotes its input's name", async t => {
+t.test("EMBOSS's infoseq, which has a header and quotes its input's name", async t => {
   const { cwd, write, each, unsplit } = eachFolder(t);
   write('genes.fa.gz', gzipSync(GENES));
   const line = '-i genes.fa.gz -o out.gz --header-lines 1 -- infoseq -auto {input}';
-  assertExit(t, await each(line), 0);
+  assertExit(t, await each(line), 0, /Warning: the output contains genes.fa, where the unsplit/);
   t.equal(unzipped(cwd, 'out.gz'), await unsplit('infoseq -auto genes.fa'));
 });
 
-await t.test('prodigal -p meta differs only in its running numbers', async t => {
+t.test('--identical refuses an output that quotes another path', async t => {
+  const { cwd, cli } = eachFolder(t);
+  const result = await cli(`run --identical -- each -i ${cwd}/genes.fa -- grep -H gene1 {input}`);
+  assertExit(t, result, 1, /--identical: the output contains hpcgen-input\/genes.fa/);
+  t.equal(result.stdout, '');
+});
+
+t.test('lines with no line feed after the last, to a compressed file', async t => {
+  const { cwd, each } = eachFolder(t);
+  const script = '/^>/ { printf "%s%s", separator, $0; separator = "\\n" }';
+  assertExit(t, await each('-i genes.fa -o names.gz -- awk', [script]), 0);
+  t.equal(unzipped(cwd, 'names.gz'), GENES.match(/^>.*/gm).join('\n'));
+});
+
+t.test('prodigal -p meta differs only in its running numbers', async t => {
   const { cwd, each, unsplit } = eachFolder(t);
   const options = '-i genes.fa -o genes.gff --join gff3 -o proteins=sub/genes.faa';
   const command = 'prodigal -p meta -q -f gff -i {input} -a {output:proteins}';
@@ -45,7 +62,7 @@ await t.test('prodigal -p meta differs only in its running numbers', async t => 
   t.equal(unnumbered(textOf(cwd, 'sub/genes.faa')), unnumbered(textOf(cwd, 'want.faa')));
 });
 
-await t.test('the check stops a sort, even of sorted input, and is not retried', async t => {
+t.test('the check stops a sort, even of sorted input, and is not retried', async t => {
   const { cwd, each, cli } = eachFolder(t);
   const message = /line \d+ of out:\n +whole: +>gene\d\n +in halves: >gene\d[^]*--no-check/;
   assertExit(t, await each('-i genes.fa -o out -- seqkit sort --quiet'), 1, message);
@@ -56,13 +73,27 @@ await t.test('the check stops a sort, even of sorted input, and is not retried',
   t.equal(textOf(cwd, 'out'), undefined);
 });
 
-await t.test('the check stops clustering, a total and a time stamp', async t => {
+t.test('the check stops clustering, a total and a time stamp', async t => {
   const { each } = eachFolder(t);
   assertExit(t, await each('-i genes.fa -- seqkit rmdup -s'), 1, /in halves: >twin_gene/);
   const total = "-i genes.fa -- grep -c '>'";
   assertExit(t, await each(total), 1, /whole: +10\n +in halves: 5\n/);
   const dated = "-i genes.fa --header-lines 1 -- sh -c 'date; cat'";
   assertExit(t, await each(dated), 1, /two runs on the same sample give different[^]*--ignore/);
+});
+
+/** Its second run waits for the third, so the halves of the sample overlap for certain. */
+const sharing = folder => `#!/bin/bash
+cat >${folder}/query.fa
+echo >>${folder}/runs
+while (($(wc -l <${folder}/runs) == 2)); do sleep 0.05; done
+cat ${folder}/query.fa
+`;
+
+t.test('the check stops a script whose copies share a temporary file', async t => {
+  const { write, each } = eachFolder(t);
+  write('tool', sharing(workFolder(t)));
+  assertExit(t, await each('-i genes.fa -- ./tool'), 1, /when two copies run at the same time/);
 });
 
 const SCRIPT = `#!/bin/bash
@@ -76,7 +107,7 @@ shift 3
 printf '[%s]\\n' "$@"
 `;
 
-await t.test('a script with relative paths, fixed temporary names and awkward words', async t => {
+t.test('a script with relative paths, fixed temporary names and awkward words', async t => {
   const top = workFolder(t);
   const cwd = join(top, AWKWARD);
   for (const name of ['work', 'db']) mkdirSync(join(cwd, name), { recursive: true });
@@ -100,7 +131,7 @@ await t.test('a script with relative paths, fixed temporary names and awkward wo
   t.same(listed().sort(), [...before, `${AWKWARD}/args`, `${AWKWARD}/rna`].sort());
 });
 
-await t.test('an empty input is given to the command once', async t => {
+t.test('an empty input is given to the command once', async t => {
   const { write, each } = eachFolder(t);
   write('empty', '');
   t.equal((await each('-i empty -- wc -c')).stdout, '0\n');
@@ -114,7 +145,7 @@ if grep -q gene8 "$1" && ! grep -q gene1 "$1" && [[ -e $HOME_FOLDER/run/records/
 fi
 `;
 
-await t.test('a missing or cut output fails, and two versions are never mixed', async t => {
+t.test('a missing or cut output fails, and two versions are never mixed', async t => {
   const { cwd, write, each, cli } = eachFolder(t);
   write('tool', FAULTY.replace('$HOME_FOLDER', cwd));
   write('fault', 'fault() { echo "no licence" >&2; rm "$1"; }');
@@ -122,6 +153,8 @@ await t.test('a missing or cut output fails, and two versions are never mixed', 
   assertExit(t, missing, 1, /no licence\n.*exited with status 0, but did not write out/);
   write('fault', 'fault() { truncate -s -5 "$1"; }');
   assertExit(t, await cli('submit run --wait'), 1, /ends in the middle of a line/);
+  write('fault', 'fault() { no-such-step; true; }');
+  assertExit(t, await cli('submit run --wait'), 1, /incomplete, because it printed .*no-such-step/);
 
   // The command does not name this file, and task 0 has used its first version.
   write('fault', 'fault() { :; }');
@@ -131,7 +164,7 @@ await t.test('a missing or cut output fails, and two versions are never mixed', 
   t.equal(textOf(cwd, 'out'), undefined);
 });
 
-await t.test("tasks may not share one of the user's files, even without the check", async t => {
+t.test("tasks may not share one of the user's files, even without the check", async t => {
   const { cwd, write, each } = eachFolder(t);
   const named = await each(`-i genes.fa --no-check -- tee ${cwd}/copy.fa`);
   assertExit(t, named, 1, /copy.fa has appeared since the run was planned/);
@@ -141,7 +174,7 @@ await t.test("tasks may not share one of the user's files, even without the chec
   assertExit(t, unnamed, 1, /large.tmp changed while the command ran/);
 });
 
-await t.test('calibrate times a command, for its plans and for capacity', async t => {
+t.test('calibrate times a command, for its plans and for capacity', async t => {
   const { cwd, write, cli } = eachFolder(t);
   write('profile.yaml', 'scheduler: local\ncoresPerNode: 1\n');
   write('lines', `${'x'.repeat(999)}\n`.repeat(8));

@@ -10,12 +10,14 @@ export const OWN_BYTES = 2 ** 29;
 /** The whole sample and its halves, and both again to explain a difference. */
 const SAMPLE_PASSES = 4;
 const MIN_WALLTIME_SECONDS = 600;
+/** What a profile's directive requests is for one copy of the command, and cannot be doubled. */
+const OWN_GPU_OR_MEMORY = /gpu|gres|(^|\s)-G|\b[pv]?mem\b/i;
 
 interface CheckResources extends Pick<
   Stage,
   'cores' | 'memoryBytes' | 'walltimeSeconds' | 'nodeTypes'
 > {
-  /** Whether a node has memory for both halves at the same time. */
+  /** Whether the task has room for both halves at the same time. */
   together: boolean;
 }
 
@@ -39,7 +41,8 @@ export function checkResources(
   const nodes = cluster.nodeTypes?.find(({ name }) => name === share?.name) ?? cluster;
 
   const nodeBytes = Math.floor(NODE_MEMORY_SHARE * nodes.memoryPerNodeBytes);
-  const together = 2 * stage.memoryBytes <= nodeBytes;
+  const isFixed = nodes.directives.some(directive => OWN_GPU_OR_MEMORY.test(directive));
+  const together = !isFixed && 2 * stage.memoryBytes <= nodeBytes;
   const copies = together ? 2 : 1;
   const usableCores = Math.min(nodes.coresPerNode, share?.coresAtOnce ?? cluster.cores);
   const limits = {

@@ -3,14 +3,14 @@
 import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { ByteWriter } from '../../formats/byte-writer.js';
-import { LineReader } from '../../formats/line-reader.js';
 import { WARNINGS } from '../warnings.js';
 import type { TaskContext } from '../workload.js';
+import { adviceOn } from './advice.js';
 import { type Difference, firstDifference, quoteDifference } from './difference.js';
 import { ignoredPattern } from './ignored-text.js';
 import { firstLines, joinParts, refusal } from './join-parts.js';
 import { lacksFinalLineFeed, OPEN_ENDED, openEndedRow } from './open-ended.js';
-import { optionFor, type Output, partName, type Settings, settingsOf } from './settings.js';
+import { type Output, partName, type Settings, settingsOf } from './settings.js';
 
 /** Asks the script for the runs "again", "alone-1" and "alone-2", which show a difference's cause. */
 const REPEAT_REQUEST = 'repeat';
@@ -24,7 +24,7 @@ const RUN_TITLES = {
   'alone-2': 'second half',
 };
 type RunName = keyof typeof RUN_TITLES;
-/** These ran at the same time, if there was memory for that. */
+/** These ran at the same time, if there was room for that. */
 const HALVES: RunName[] = ['half-1', 'half-2'];
 const HALVES_ALONE: RunName[] = ['alone-1', 'alone-2'];
 
@@ -94,19 +94,6 @@ class OutputCheck {
   }
 }
 
-function adviceOn(check: OutputCheck, { lines: [, splitLine] }: Difference): string {
-  const { output } = check;
-  if (output.join === 'plain' && splitLine?.startsWith('##gff-version')) {
-    return `For GFF3, add "${optionFor(output, '--join', 'gff3')}".`;
-  }
-  const wholeStart = new LineReader(check.pathIn('whole')).line();
-  const halfStart = new LineReader(check.pathIn('alone-2')).line();
-  if (splitLine === wholeStart && splitLine === halfStart) {
-    return `If that line begins a header, add "${optionFor(output, '--header-lines', 'N')}".`;
-  }
-  return 'Sorting, clustering, running numbers, totals and training on the input all do this.';
-}
-
 function refuseUnsteady(check: OutputCheck, { lineNumber, lines }: Difference): never {
   throw refusal(
     'the split cannot be checked, because two runs on the same sample give different results.',
@@ -131,12 +118,17 @@ function refuseSharing(check: OutputCheck, { lineNumber, lines }: Difference): n
 
 function refuseSplit(check: OutputCheck, difference: Difference): never {
   const { lineNumber, lines } = difference;
+  const results = {
+    whole: check.joined('whole'),
+    joinedHalves: check.joined(...HALVES_ALONE),
+    secondHalf: check.pathIn('alone-2'),
+  };
   throw refusal(
     'splitting the input changes the result of this command, so the main work has not started.',
     `On a sample, the results differ at line ${lineNumber} of ${check.output.title}:`,
     ...quoteDifference(['whole', lines[0]], ['in halves', lines[1]]),
     check.keep('halves', ...HALVES_ALONE),
-    adviceOn(check, difference),
+    ...adviceOn(check.output, results, difference),
     GO_ON,
   );
 }

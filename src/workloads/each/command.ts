@@ -29,6 +29,8 @@ export interface EachCommand {
   words: string[];
   placeholders: Set<string>;
   input: string;
+  /** What {input} becomes, if not the input's own path. */
+  inputName?: string;
   inputFormat?: InputFormat;
   /** The first is the run's main output. */
   outputs: OutputOptions[];
@@ -136,6 +138,12 @@ function readQuantity(
   return given.refuse(`${flag}: expected an amount with a unit, as in ${example}, got "${text}"`);
 }
 
+function readInputName(given: Arguments): string | undefined {
+  const name = given.value('--input-name');
+  if (name === undefined || !/(^|\/)\.{0,2}$/.test(name)) return name;
+  return given.refuse(`--input-name: expected the name of a file, got "${name}"`);
+}
+
 function readIgnored(given: Arguments): string[] {
   const patterns = given.values('--ignore');
   try {
@@ -165,6 +173,7 @@ export function eachCommand([name = '', ...rest]: string[]): EachCommand {
     words,
     placeholders: placeholdersIn(words),
     input: given.value('--input') ?? given.refuse('name the file to split with --input'),
+    inputName: readInputName(given),
     inputFormat: format ? oneOf(given, '--input-format', format, INPUT_FORMATS) : undefined,
     outputs: readOutputs(given),
     dependsOn: given.values('--depends-on'),

@@ -32,7 +32,16 @@ export const eachFiles: FilesOf = (typed, folders) => {
         `as in "python3 ${program}"; otherwise give its whole path on the cluster`,
     );
   }
-  const sent = (word: string): Word => (isLocalFile(word) ? { input: word } : word);
+  function sent(word: string): Word {
+    if (isLocalFile(word)) return { input: word };
+    const prefix = word.slice(0, word.indexOf('=') + 1);
+    const value = word.slice(prefix.length);
+    return isLocalFile(value) ? { input: value, prefix } : word;
+  }
+  // The input has another path on the cluster, and a program may quote it in its output.
+  const isFile =
+    command.input !== '-' && statOf(resolve(workingDirectory, command.input))?.isFile();
+  const needsName = isFile && command.placeholders.has('input') && !command.inputName;
 
   const words: Word[] = [
     typed[0]!,
@@ -40,6 +49,7 @@ export const eachFiles: FilesOf = (typed, folders) => {
     ...command.dependsOn.flatMap(name => ['--depends-on', sent(name)]),
     '--input',
     { input: command.input },
+    ...(needsName ? ['--input-name', command.input] : []),
     ...outputWords,
     '--',
     program,

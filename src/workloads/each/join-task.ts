@@ -47,7 +47,9 @@ async function writeOutput(
   };
   const write = (writer: ByteWriter): string[] =>
     joinParts(parts, how, settingsOf(context.run), writer, context.scratch);
-  if (output.compressedBy !== 'join') return ByteWriter.to(draft, write, true);
+  // A line feed cannot go between gzip members, so the tasks have left such parts plain.
+  const compresses = how.addsLineFeeds ? output.compressedBy : output.compressedBy === 'join';
+  if (!compresses) return ByteWriter.to(draft, write, true);
 
   // Beside the output, where there is room.
   const plain = `${context.staging}-plain`;

@@ -81,11 +81,21 @@ export function chooseLocalPaths(
 
   function placeInput(): string | undefined {
     if (!command.placeholders.has('input')) return undefined;
-    if (!input.original) return join('hpcgen-input', PIPED_NAMES[input.format]);
-    return place(command.input, 'hpcgen-input', true);
+    const isNamed = input.original ?? command.inputName;
+    if (!isNamed) return join('hpcgen-input', PIPED_NAMES[input.format]);
+    return place(command.inputName ?? command.input, 'hpcgen-input', true);
   }
 
   return { input: placeInput(), outputs: command.outputs.map(placeOutput) };
+}
+
+/** The paths that the command gets in place of those that the user typed. */
+export function ownNames({ input, inputName, outputs }: EachCommand, local: LocalPaths): string[] {
+  const typed = [inputName ?? input, ...outputs.map(({ file, collect }) => collect ?? file)];
+  const given = [local.input, ...local.outputs];
+  const changed = given.flatMap((path, at) => (path && path !== typed[at] ? [path] : []));
+  // A bare name such as "out" may be an ordinary word of the output.
+  return changed.filter(path => /[./]/.test(path));
 }
 
 /** The user's command as every task runs it. */

@@ -16,6 +16,8 @@ const GUESSED_SECONDS_PER_LETTER = 1e-6;
 const GUESSED_SERIAL_FRACTION = 0.2;
 const GUESSED_WALLTIME_SECONDS = 4 * 3600;
 const MAX_DEFAULT_BYTES_PER_CORE = 2 ** 31;
+/** Of a node. With more, the model would leave a core of each node idle. */
+const DEFAULT_MEMORY_SHARE = 0.9;
 /** Several chunks for each core even out slow records, and lose less to a failure. */
 const MAX_GUESSED_WAVES = 4;
 const MIN_WAVE_LETTERS = 20_000;
@@ -31,7 +33,8 @@ export function calibrationKey({ words }: EachCommand, input: Input, files: Fing
 function memoryBytesFor({ memoryBytes }: EachCommand, { cluster, split }: PlanRequest): number {
   const nodeBytes = NODE_MEMORY_SHARE * cluster.memoryPerNodeBytes;
   if (memoryBytes === undefined) {
-    const coreBytes = Math.min(MAX_DEFAULT_BYTES_PER_CORE, nodeBytes / cluster.coresPerNode);
+    const shareBytes = (DEFAULT_MEMORY_SHARE * cluster.memoryPerNodeBytes) / cluster.coresPerNode;
+    const coreBytes = Math.min(MAX_DEFAULT_BYTES_PER_CORE, shareBytes);
     return Math.floor(coreBytes) * (split.threads ?? 1);
   }
   if (memoryBytes <= nodeBytes) return memoryBytes;

@@ -12,7 +12,7 @@ import { type PlanRequest, RUN_TASK } from '../workload.js';
 import { checkResources, OWN_BYTES } from './check-resources.js';
 import type { EachCommand } from './command.js';
 import type { Input } from './input.js';
-import { commandWithPaths, type LocalPaths } from './local-paths.js';
+import { commandWithPaths, type LocalPaths, ownNames } from './local-paths.js';
 import type { NamedFiles } from './named-files.js';
 import { OPEN_ENDED } from './open-ended.js';
 import type { SampleSize } from './samples.js';
@@ -82,7 +82,7 @@ function checkStage(run: EachRun, sample: SampleSize): Stage {
 }
 
 function commandStage(run: EachRun): Stage {
-  const { input, outputs, split } = run;
+  const { command, input, outputs, local, split, request } = run;
   const hasCheck = Boolean(run.sample);
   const parts = outputs.map((_, at) => partName(at));
   const chunkBytes = largest(split.spans.map(({ start, end }) => end.offset - start.offset));
@@ -96,6 +96,8 @@ function commandStage(run: EachRun): Stage {
       input: input.path,
       isSplit: split.stage.tasks > 1,
       hasCheck,
+      ownNames: ownNames(command, local),
+      identical: Boolean(request.split.identical),
       partsToCompress: parts.filter((_, at) => outputs[at]!.compressedBy === 'tasks'),
     }),
     outputs: [...parts, USED_FILES, WARNINGS],

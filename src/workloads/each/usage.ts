@@ -10,6 +10,7 @@ export const USAGE: Usage = {
     Input: [
       ['-i, --input FILE', 'FASTA, FASTQ or lines, plain or compressed. "-" is a pipe. Required'],
       ['--input-format FORMAT', 'fasta, fastq or lines. Default: detected from the content'],
+      ['--input-name NAME', 'The name of a chunk in {input}. Default: the name of the input'],
       ['--depends-on FILE', 'Another file that must not change during the run. Can be repeated'],
     ],
     'Output (NAME= applies an option to one named output)': [

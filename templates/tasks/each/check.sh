@@ -2,7 +2,7 @@
 ## the results. src/workloads/each/samples.ts describes the samples.
 ##
 ## RUNNER    task-folder.sh, watch-files.sh and run-command.sh
-## TOGETHER  whether the task has memory for two copies of the command
+## TOGETHER  whether the task has room for two copies of the command
 @RUNNER@
 
 # prepare_sample NAME FILE...

@@ -11,10 +11,12 @@ process.chdir(cwd);
 for (const name of ['in.fa', 'a;b.fa', 'tool.py']) {
   writeFileSync(name, '>a\nACGT\n>b\nGG\n>c\nTT\n');
 }
-writeFileSync(
-  'cluster.yaml',
-  'scheduler: slurm\nnodes: 1\ncoresPerNode: 2\nmemoryPerNode: 16G\nmaxWalltime: 24h\n',
-);
+
+function profile(name, lines) {
+  writeFileSync(name, `scheduler: slurm\nnodes: 1\ncoresPerNode: 2\nmaxWalltime: 24h\n${lines}\n`);
+  return name;
+}
+profile('cluster.yaml', 'memoryPerNode: 16G');
 
 async function plan(line, options) {
   const command = words(`each ${line}`);
@@ -41,6 +43,7 @@ await t.test('mistakes are refused before anything runs', async t => {
     '-i in.fa --memory 1T -- cat': /more than the 15 GiB/,
     '-i in.fa --time 2d -- cat': /maxWalltime/,
     '-i in.fa --ignore ( -- cat': /--ignore: Invalid regular expression/,
+    '-i in.fa --input-name db/ -- cat {input}': /--input-name: expected the name of a file/,
     "-i a;b.fa -- sh -c 'cat {input}'": /not safe inside a script/,
   };
   for (const [line, message] of Object.entries(mistakes))
@@ -62,6 +65,36 @@ await t.test('memory, time and threads are requested as stated', async t => {
   t.match(stages[1].body, "user_command=(echo -t2 '{print}' '${input}')");
 });
 
+await t.test('the default memory lets a task use every core of a small node', async t => {
+  const cluster = profile('small.yaml', 'memoryPerNode: 3G');
+  const { notes } = await plan('-i in.fa -- echo {threads}', { cluster, threads: 2 });
+  t.notMatch(notes.join('\n'), 'more than a node has');
+});
+
+await t.test('the check runs two copies at once only if it can request room for both', async t => {
+  async function checkGigabytes(memory, directive = '--qos=normal') {
+    const cluster = profile('own.yaml', `memoryPerNode: 16G\ndirectives: ["${directive}"]`);
+    const { stages } = await plan(`-i in.fa --memory ${memory} -- cat`, { cluster });
+    return stages[0].memoryBytes / 2 ** 30;
+  }
+  t.equal(await checkGigabytes('3G'), 6);
+  t.equal(await checkGigabytes('9G'), 9);
+  t.equal(await checkGigabytes('3G', '--gres=gpu:1'), 3);
+  t.equal(await checkGigabytes('3G', '--mem=3G'), 3);
+});
+
+await t.test('the plan warns of a pipeline that hides a failure', async t => {
+  const notesOn = async line => (await plan(`-i in.fa -- ${line}`)).notes.join('\n');
+  t.match(await notesOn("sh -c 'cat | cat'"), 'pipefail');
+  t.notMatch(await notesOn("bash -o pipefail -c 'cat | cat'"), 'pipefail');
+  t.notMatch(await notesOn(`sh -c 'grep -E "a|b" || true'`), 'pipefail');
+});
+
+await t.test('--input-name names the chunk', async t => {
+  const { stages } = await plan('-i in.fa --input-name data/x.faa -- cat {input}');
+  t.match(stages[1].body, 'user_command=(cat data/x.faa)');
+});
+
 await t.test('--identical does not split', async t => {
   const { stages } = await plan('-i in.fa -- sort', { identical: true });
   t.match(stages, [{ name: 'command', tasks: 1 }, { name: 'join' }]);
@@ -79,3 +112,11 @@ await t.test(
     ]);
   },
 );
+
+await t.test("over SSH, a file after = is sent, and a chunk keeps the input's name", async t => {
+  const line = 'each -i in.fa -- grep --file=tool.py {input}';
+  t.same(eachFiles(words(line), { workingDirectory: cwd, runFolder: 'run' }).words, [
+    ...['each', '--input', { input: 'in.fa' }, '--input-name', 'in.fa', '--output', '-'],
+    ...['--', 'grep', { input: 'tool.py', prefix: '--file=' }, '{input}'],
+  ]);
+});
