@@ -9,9 +9,10 @@ import { runCase } from '../support/differential/run-case.js';
 
 const CASES = 20;
 const PROFILE_CASES = 3;
-const EACH_CASES = 3;
 // Each generation of tools gets its own seeds.
 const firstSeed = (await blastIsAtLeast('2.15')) ? 1001 : 1;
+/** Each list has prodigal, seqkit and an EMBOSS tool. */
+const EACH_SEEDS = firstSeed === 1 ? [7, 8, 9] : [1001, 1002, 1010];
 
 t.test('random commands differ from the unsplit tool only as their plans announce', async t => {
   let splitAndIdentical = 0;
@@ -35,8 +36,8 @@ t.test('random searches with profiles write the unsplit bytes', async t => {
 });
 
 t.test('random commands under each write the unsplit bytes', async t => {
-  for (const index of upTo(EACH_CASES)) {
-    const { seed, line, outcome, detail } = await runCase(FIRST_EACH_SEED + firstSeed + index);
+  for (const offset of EACH_SEEDS) {
+    const { seed, line, outcome, detail } = await runCase(FIRST_EACH_SEED + offset);
     t.equal(outcome, 'identical', `seed ${seed}: ${line}`, { detail });
   }
 });

@@ -19,6 +19,11 @@ export function detectFormat(head: Buffer, fileName: string): InputFormat {
   }
   // This drops a byte-order mark too.
   const text = head.toString('utf8').trimStart();
+  if (/^@[^\r\n]*\r[^\r\n]*\r\+/.test(text)) {
+    throw new InputError(
+      `${fileName}:1: the lines end in a carriage return alone; convert them with: tr '\\r' '\\n'`,
+    );
+  }
   if (text.startsWith('@')) return 'fastq';
   const afterComments = text.replace(/^(?:[#;][^\n]*\n\s*)+/, '');
   if (afterComments.startsWith('>')) return 'fasta';

@@ -6,8 +6,10 @@ import { CutPoints } from '../../partition/cut-points.js';
 export const INPUT_FORMATS = ['fasta', 'fastq', 'lines'] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
+const TAB = 9;
 const LF = 10;
 const CR = 13;
+const SPACE = 32;
 const PLUS = 43;
 const GREATER_THAN = 62;
 const AT_SIGN = 64;
@@ -85,6 +87,8 @@ export class RecordScanner {
   #takeFastqLine(length: number): void {
     if (length === 0) return;
     if (this.#expected === 'title') {
+      // Editors leave lines of spaces. The command gets them with the record before.
+      if (this.#firstByte === SPACE || this.#firstByte === TAB) return;
       if (this.#firstByte !== AT_SIGN) this.#refuse('expected a title that begins with "@"');
       this.#beginRecord();
       this.#expected = 'sequence';

@@ -20,7 +20,8 @@ const PROGRAMS = [
   ['fasta fastq', '', 'seqkit seq -r -p -t dna {input} -o {output}'],
   ['fasta fastq', '', 'seqkit seq -m 300 -j {threads}'],
   ['fasta fastq', '--header-lines 1', 'seqkit fx2tab -H -l -g --out-file={output} {input}'],
-  ['fasta', '--header-lines 1', 'seqkit locate -p GGATC -p TGGTGG {input}'],
+  // With several patterns, seqkit lists the matches in a random order.
+  ['fasta', '--header-lines 1', 'seqkit locate -p GGATC {input}'],
   ['fastq', '', 'seqkit fq2fa -o{output}'],
   ['fasta', '', 'transeq -auto -frame 6 -sequence {input} -outseq {output}'],
   ['fasta', '--header-lines 1', 'infoseq -auto {input}'],

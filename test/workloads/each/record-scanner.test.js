@@ -78,6 +78,10 @@ t.test('text before the first record stays with it', async t => {
   });
 });
 
+t.test('a line of spaces after a FASTQ record is no record', async t => {
+  t.equal(scan('fastq', '@a\nAC\n+\nII\n \n@b\nG\n+\nI\n\t \n').count, 2);
+});
+
 t.test('broken FASTQ is refused at its line', async t => {
   t.throws(() => scan('fastq', '@a\nACGT\n+\nII'), /in:4: the file ends in the middle/);
   t.throws(() => scan('fastq', '@a\nAC\n+\nIII\n'), /in:4: the quality does not have the length/);
@@ -92,6 +96,7 @@ t.test('the format is detected, or the file is refused', async t => {
   t.equal(detect('# note\na\tb\n'), 'lines');
   t.equal(detect(''), 'lines');
   t.throws(() => detect('My genes\n>a\nAC\n'), /in:1: .*--input-format/);
+  t.throws(() => detect('@a\rAC\r+\rII\r'), /in:1: the lines end in a carriage return/);
   t.throws(() => detect('LOCUS       AB000001\n'), /looks like GenBank/);
   t.throws(() => detect('BAM\x01\0\0'), /binary or UTF-16/);
 });
