@@ -140,7 +140,8 @@ t.test('an empty input is given to the command once', async t => {
 const FAULTY = `#!/bin/bash
 source ./fault
 cat "$1" >"$2"
-if grep -q gene8 "$1" && ! grep -q gene1 "$1" && [[ -e $HOME_FOLDER/run/records/check/0/0.done ]]; then
+[[ -e $HOME_FOLDER/run/records/check/0/0.done ]] || exit 0
+if grep -q gene8 "$1" && ! grep -q gene1 "$1"; then
   fault "$2"
 fi
 `;

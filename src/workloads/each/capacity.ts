@@ -24,6 +24,7 @@ export const eachSizing: Sizing = {
     const { queries, queryLetters, queryUnits, longestUnitLetters } = basis.sizes;
     const input = { records: queries, letters: queryLetters };
     const records = describeCount(queries, 'record');
+    const letters = counted(queryLetters, 'letter');
     return {
       problemOn(cluster) {
         const costs = commandCosts(basis.tool, command, { ...request, cluster });
@@ -33,7 +34,7 @@ export const eachSizing: Sizing = {
       wording: {
         subject: `${program}, on ${records}`,
         purpose: `run ${program} on ${records}`,
-        sizes: `The input has ${counted(queries, 'record')}, with ${counted(queryLetters, 'letter')}.`,
+        sizes: `The input has ${counted(queries, 'record')}, with ${letters}.`,
         inputs: 'the input',
         untimed: ['the check of the split'],
       },

@@ -12,7 +12,7 @@ import { firstLines, joinParts, refusal } from './join-parts.js';
 import { lacksFinalLineFeed, OPEN_ENDED, openEndedRow } from './open-ended.js';
 import { type Output, partName, type Settings, settingsOf } from './settings.js';
 
-/** Asks the script for the runs "again", "alone-1" and "alone-2", which show a difference's cause. */
+/** Asks the script for the runs "again", "alone-1" and "alone-2", to explain a difference. */
 const REPEAT_REQUEST = 'repeat';
 const GO_ON = 'To run anyway, add --no-check after "each".';
 const RUN_TITLES = {

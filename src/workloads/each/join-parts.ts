@@ -57,7 +57,8 @@ function takeHeaders(
       part.start = own.join('').length;
     } else if (settings.checks) {
       throw refusal(
-        `${output.title}: with "${option}", the parts must begin alike, but line ${at + 1} differs:`,
+        `${output.title}: with "${option}", the parts must begin alike, ` +
+          `but line ${at + 1} differs:`,
         ...quoteDifference([parts[0]!.title, header[at]], [part.title, own[at]]),
         'Correct --header-lines, or give the text that may differ with --ignore REGEX.',
         'To run anyway, add --no-check after "each". Headers that differ are then kept.',

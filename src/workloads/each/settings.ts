@@ -18,7 +18,7 @@ export interface Output {
   join: JoinMethod;
   /** Who compresses a .gz output: the tasks do, unless the join must read their parts. */
   compressedBy?: 'tasks' | 'join';
-  /** The check finds this: the command puts line feeds between its lines, but none after the last. */
+  /** From the check: the command puts line feeds between its lines, but none after the last. */
   addsLineFeeds?: boolean;
 }
 

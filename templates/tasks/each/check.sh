@@ -31,9 +31,9 @@ has_failed_by_itself() {
   ((command_status > 0 && command_status <= 128 || command_status == 255))
 }
 
-# if @TOGETHER@
-# Tasks run at the same time, so the halves do too. That shows a temporary file that they share.
 run_halves() {
+  # if @TOGETHER@
+  # Tasks run at the same time, so the halves do too. That shows a temporary file that they share.
   local half folders=() pids=() stopped=0
   for half in 1 2; do
     prepare_sample "half-$half" "$sample-$half"
@@ -55,12 +55,10 @@ run_halves() {
   run_in_turn alone
   ((command_status == 0)) || return 0
   refuse "the command works alone, but fails when two copies run at the same time. If it uses a fixed path such as /tmp/query.fa, change that to a relative path, or use mktemp. To run anyway, add --no-check after \"each\""
-}
-# else
-run_halves() {
+  # else
   run_in_turn half
+  # end if
 }
-# end if
 
 # run_samples: stops at the first failure.
 run_samples() {

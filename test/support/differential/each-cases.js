@@ -14,7 +14,8 @@ const SEEDS = 1_000_000;
 export const isEachSeed = seed => seed >= FIRST_EACH_SEED && seed < FIRST_EACH_SEED + SEEDS;
 
 /** prodigal numbers its sequences, which no split can keep, so those numbers are taken out. */
-const PRODIGAL = `sh -c 'prodigal -p meta -q -f gff -i "$1" | sed -E "s/(ID|seqnum)=[0-9_]+;//"' sh`;
+const UNNUMBER = 'sed -E "s/(ID|seqnum)=[0-9_]+;//"';
+const PRODIGAL = `bash -o pipefail -c 'prodigal -p meta -q -f gff -i "$1" | ${UNNUMBER}' bash`;
 /** Each has its input formats, the options of each, and the command. */
 const PROGRAMS = [
   ['fasta fastq', '', 'seqkit seq -r -p -t dna {input} -o {output}'],

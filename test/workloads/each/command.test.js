@@ -46,8 +46,9 @@ await t.test('mistakes are refused before anything runs', async t => {
     '-i in.fa --input-name db/ -- cat {input}': /--input-name: expected the name of a file/,
     "-i a;b.fa -- sh -c 'cat {input}'": /not safe inside a script/,
   };
-  for (const [line, message] of Object.entries(mistakes))
+  for (const [line, message] of Object.entries(mistakes)) {
     await t.rejects(plan(line), message, line);
+  }
 });
 
 await t.test('an uncalibrated plan uses every core, and allows for a slow command', async t => {
