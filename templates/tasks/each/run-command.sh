@@ -78,13 +78,13 @@ require_no_crash() {
   )
   found=$(tail -c "+$(($1 + 1))" "$task_log" | LC_ALL=C grep -a -m 1 -E "${patterns[@]}") || true
   [[ -n $found ]] || return 0
-  # if @CHECKS@
+  # if not @CHECKS@
+  echo "Warning: the output may be incomplete, because the command printed \"$found\"." >>"$scratch/warnings"
+  # else
   echo "hpcgen: the command exited with status 0, but its output is probably incomplete, because it printed \"$found\". To accept such output, add --no-check after \"each\"" >&2
   # The status of a killed program makes the retry request more memory.
   if [[ $found == *Killed* ]]; then exit 137; fi
   exit 1
-  # else
-  echo "Warning: the output may be incomplete, because the command printed \"$found\"." >>"$scratch/warnings"
   # end if
 }
 
