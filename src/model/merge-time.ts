@@ -9,6 +9,8 @@ const JOIN_SECONDS_PER_SEGMENT = 0.001;
 /** To start Node.js and publish the output. */
 export const JOIN_SECONDS = 0.25;
 
+const MAX_SEARCH_AGAIN_THREADS = 16;
+
 export interface StageTime {
   tasks: number;
   /** The slowest task's time, and the whole stage's. */
@@ -52,11 +54,22 @@ function readingSeconds({ costs }: Problem, cluster: Cluster, bytes: number): nu
   return bytes / Math.min(costs.hits.bytesPerSecond, cluster.storage.bytesPerSecond);
 }
 
+/** Few queries leave cores idle when they are searched again, and threads can use those. */
+export function searchAgainThreads(problem: Problem, cluster: Cluster): number {
+  const dbLettersPerThread = problem.costs.searchAgain?.dbLettersPerThread;
+  if (!dbLettersPerThread || cluster.nodeTypes) return 1;
+  const useful = Math.ceil(problem.dbLetters / dbLettersPerThread);
+  const idle = Math.max(1, Math.floor(cluster.cores / problem.queryUnits));
+  return Math.min(useful, idle, cluster.coresPerNode, MAX_SEARCH_AGAIN_THREADS);
+}
+
 /** Tasks share the queries, however those were split for the search. */
 function searchAgainTime(problem: Problem, cluster: Cluster, dbSegments: number): StageTime {
   const { costs, queries, queryLetters, queryUnits, longestUnitLetters, dbLetters } = problem;
   const { secondsPerQuery, share } = costs.searchAgain!;
-  const secondsPerLetter = costs.secondsPerQueryLetter + share * costs.secondsPerPair * dbLetters;
+  const aligningSeconds = share * costs.secondsPerPair * dbLetters;
+  const threads = searchAgainThreads(problem, cluster);
+  const secondsPerLetter = costs.secondsPerQueryLetter + aligningSeconds / threads;
   const workSeconds = queries * secondsPerQuery + queryLetters * secondsPerLetter;
   const tasks = Math.min(queryUnits, cluster.cores);
   const opening = costs.mergeSeconds + costs.mergeSecondsPerProcessor * dbSegments;

@@ -27,11 +27,16 @@ export interface Costs extends Calibration {
   ignoresThreads?: boolean;
   /** The share of a pass over the database that threads do not speed up, if not the usual 2%. */
   scanSerialFraction?: number;
+  /** Whether one thread reads the database for all others, which can then go no faster. */
+  readsOnOneThread?: boolean;
+  /** How many more times a task reads a segment of the database than it would the whole. */
+  segmentDbPasses?: number;
   /**
    * Present if the merge searches each query again by itself, against what the database segments
    * found: what it takes to start that, and the share of the query's search that is repeated.
+   * Each `dbLettersPerThread` give a query enough hits for one thread. Absent without threads.
    */
-  searchAgain?: { secondsPerQuery: number; share: number };
+  searchAgain?: { secondsPerQuery: number; share: number; dbLettersPerThread?: number };
   /** Whether the constants are the profile's own c_s and t_c, which cover a whole run. */
   fittedToWholeRuns?: boolean;
   /** For a search: the size of one query's hits, if they fill its list. */

@@ -42,22 +42,30 @@ export function fullShare(dbLetters: number, { fillingLetters }: TaskCosts): num
   return dbLetters / (dbLetters + fillingLetters);
 }
 
+/** The share of a pass over the database that is left with `threads`, by Amdahl's law. */
+function scanShareWith(threads: number, costs: TaskCosts): number {
+  const serialFraction = costs.scanSerialFraction ?? SCAN_SERIAL_FRACTION;
+  const share = serialFraction + (1 - serialFraction) / threads;
+  if (threads === 1 || !costs.readsOnOneThread) return share;
+  const passSeconds = costs.secondsPerDbLetter + costs.secondsPerPair * costs.batchLetters;
+  return Math.max(share, costs.secondsPerDbLetter / passSeconds);
+}
+
 /** How many times a task pays each constant. */
 export function amountsIn(size: TaskSize, costs: TaskCosts): Record<LinearConstant, number> {
   const { queryLetters, dbLetters, ranked, threads, pass, batches = 1, nomineeShare = 1 } = size;
-  // The share of one thread's time that is left with `threads`, by Amdahl's law.
-  const scanSerialFraction = costs.scanSerialFraction ?? SCAN_SERIAL_FRACTION;
-  const scanShare = scanSerialFraction + (1 - scanSerialFraction) / threads;
+  const scanShare = scanShareWith(threads, costs);
   const queryShare = costs.serialFraction + (1 - costs.serialFraction) / threads;
   const alignedLetters = queryLetters * fullShare(dbLetters, costs);
   const scannedLetters = scanShare * nomineeShare * dbLetters;
   const dbPasses = Math.max(1, queryLetters / costs.batchLetters + 0.5);
+  const segmentLetters = ranked ? (costs.segmentDbPasses ?? 0) * dbLetters : 0;
   return {
     startSeconds: batches,
     segmentStartSeconds: ranked ? 1 : 0,
     secondsPerPair: queryLetters * scannedLetters,
     secondsPerQueryLetter: queryShare * queryLetters,
-    secondsPerDbLetter: scannedLetters * dbPasses,
+    secondsPerDbLetter: scannedLetters * dbPasses + segmentLetters,
     tracebackSecondsPerLetter: pass === 1 ? 0 : queryShare * alignedLetters,
     // A second pass finds each nominee's alignment again, which costs about as much as ranking it.
     rankSecondsPerLetter: ranked || pass === 2 ? alignedLetters : 0,

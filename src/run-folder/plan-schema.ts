@@ -64,6 +64,8 @@ const basisSchema = z.object({
   constants: calibrationSchema.extend({
     batchLetters: z.number(),
     scanSerialFraction: z.number().optional(),
+    readsOnOneThread: z.boolean().optional(),
+    segmentDbPasses: z.number().optional(),
   }),
   calibrated: z.boolean(),
   rangeSeconds: z.tuple([z.number(), z.number()]),

@@ -46,7 +46,9 @@ function searchedLetters(segments: QuerySegment[]): number[] {
 
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { costs } = problem;
-  const { tool, calibrated, batchLetters, scanSerialFraction } = costs;
+  const { tool, calibrated, batchLetters } = costs;
+  const { scanSerialFraction, readsOnOneThread, segmentDbPasses } = costs;
+  const unfitted = { batchLetters, scanSerialFraction, readsOnOneThread, segmentDbPasses };
   return {
     sizes: {
       queries: problem.queries,
@@ -61,7 +63,7 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
     },
     segmentLetters,
     tool,
-    constants: { ...calibrationSchema.parse(costs), batchLetters, scanSerialFraction },
+    constants: { ...calibrationSchema.parse(costs), ...unfitted },
     calibrated,
     rangeSeconds: rangeAround(totalSeconds, problem),
     walltimeMargin: walltimeMargin(isReliable(problem)),

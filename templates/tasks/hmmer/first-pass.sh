@@ -16,8 +16,15 @@ measured @PROGRAM@ "${options[@]}" @FILES@
 target_names() { cat @MODEL_NAMES@; }
 names_offset=0
 # else
-# tail is cut off by head. A short read shows in the number of targets, which is checked below.
-segment_text() { { tail -c "+$((target_offset + 1))" @TARGET_FILE@ || true; } | head -c "$target_bytes"; }
+# A short read shows in the number of targets, which is checked below.
+segment_text() {
+  if [[ $OSTYPE == linux-gnu* ]]; then
+    dd if=@TARGET_FILE@ bs=64k iflag=fullblock,skip_bytes,count_bytes status=none skip="$target_offset" count="$target_bytes"
+  else
+    # This takes three times as long. tail is cut off by head.
+    { tail -c "+$((target_offset + 1))" @TARGET_FILE@ || true; } | head -c "$target_bytes"
+  fi
+}
 if @MAY_PIPE@ && ((first_query == last_query)); then
   targets=-
   segment_text | measured @PROGRAM@ "${options[@]}" --tformat fasta @FILES@

@@ -36,8 +36,14 @@ function targetRestriction({ command, queries, targets }: Inspection): string | 
   if (targets.format === 'other' || stated !== 'fasta') {
     return 'hpcgen cuts only FASTA and HMMER3 models, and the targets are neither';
   }
-  if (queries.restriction) return 'that needs each query by itself, and these cannot be split';
+  if (queries.restriction)
+    return 'its second pass needs each query by itself, and hpcgen cannot cut these queries';
   return undefined;
+}
+
+/** Each thread keeps hits by its own count of targets, and kept hits set the widths of columns. */
+export function threadsVaryWidths({ program, countsTargets }: HmmerCommand): boolean {
+  return program !== 'nhmmer' && countsTargets;
 }
 
 /** Why more than one thread could change the output. */
@@ -68,12 +74,20 @@ function allowedSplit(inspection: Inspection, notes: string[], request: PlanRequ
 export function problemOf(inspection: Inspection, { cluster }: PlanRequest): Problem {
   const { command, probe, queries, targets } = inspection;
   const sizes = { ...querySizes(queries), ...targetSizes(targets) };
-  const costs = costsOn(cluster, hmmerCosts(command, sizes.queryLetters / sizes.queries));
+  const meanQueryLetters = sizes.queryLetters / sizes.queries;
+  const hasThreads = probe.unsplitThreads !== undefined;
+  const costs = costsOn(cluster, hmmerCosts(command, meanQueryLetters, hasThreads));
   const formatSeconds = (dbSegments: number): number =>
     command.program === 'hmmscan' ? pressSeconds(targets, probe.version, dbSegments, cluster) : 0;
-  // Threads scale worse than segments of the targets, so they are only for targets that stay whole.
-  const ignoresThreads = targetRestriction(inspection) === undefined;
-  return { ...sizes, formatSeconds, staging: 'never', costs: { ...costs, ignoresThreads } };
+  const mapsDatabase = sizes.queries > 1;
+  // A command without threads always writes the same bytes, so the planner adds none unasked.
+  const ignoresThreads = (probe.unsplitThreads ?? 0) <= 1 && threadsVaryWidths(command);
+  return {
+    ...sizes,
+    formatSeconds,
+    staging: 'never',
+    costs: { ...costs, mapsDatabase, ignoresThreads },
+  };
 }
 
 /** Adds to `notes` why a split is ruled out. */

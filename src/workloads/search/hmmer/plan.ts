@@ -1,18 +1,18 @@
 import { join, resolve } from 'node:path';
-import { mergeTime } from '../../../model/merge-time.js';
+import { mergeTime, searchAgainThreads } from '../../../model/merge-time.js';
 import type { Problem } from '../../../model/problem.js';
 import type { Span } from '../../../partition/cut-points.js';
-import type { Cluster } from '../../../profile/cluster.js';
 import { type Fingerprint, fingerprint } from '../../../run-folder/fingerprint.js';
 import type { Stage } from '../../../run-folder/plan-schema.js';
 import { counted } from '../../../words.js';
 import { InputError } from '../../../errors.js';
 import { refuseOverwritingInputs } from '../../output.js';
 import type { PlanRequest, WorkloadPlan } from '../../workload.js';
+import type { Decision } from '../decide.js';
 import { lettersIn, writeQueryTable } from '../queries.js';
 import { type SearchStages, searchStages } from '../stages.js';
 import { writeTable } from '../tables.js';
-import { chooseSplit, type Inspection, problemOf } from './choose-split.js';
+import { chooseSplit, type Inspection, problemOf, threadsVaryWidths } from './choose-split.js';
 import { HmmerCommand } from './command.js';
 import { openQueries } from './inputs/queries.js';
 import { isOrdinaryFile } from './inputs/scan.js';
@@ -26,9 +26,6 @@ import { firstPassBody, type HmmerRun, secondPassBody, wholeSearchBody } from '.
 
 /** hmmer/read-segment.sh reads it. */
 const TARGET_TABLE = 'target-segments.tsv';
-/** From this size on, one query may have enough hits for threads to share. */
-const MIN_THREADED_LETTERS = 1e8;
-const MAX_SECOND_PASS_THREADS = 8;
 
 /** Every task reads these where they are. */
 function optionInputs(command: HmmerCommand, { workingDirectory }: PlanRequest): Fingerprint[] {
@@ -51,6 +48,12 @@ function runNotes({ command, threads }: HmmerRun, { cluster }: PlanRequest): str
   const notes: string[] = [];
   if (command.has('--cpu')) {
     notes.push(`The planner sets --cpu: each task gets ${counted(threads, 'core')}.`);
+  }
+  if (threads > 1 && threadsVaryWidths(command)) {
+    notes.push(
+      "With threads, the widths of HMMER's columns can vary from run to run, split or not. " +
+        '--identical prevents that.',
+    );
   }
   if (Number(command.value('--seed')) === 0) {
     notes.push('With --seed 0, some scores vary from run to run, split or not.');
@@ -79,14 +82,6 @@ function planSecondPass(run: HmmerRun, problem: Problem, request: PlanRequest): 
   return spans.map(lettersIn);
 }
 
-/** Few queries leave cores idle in the second pass, and threads can use those. */
-function secondPassThreads({ probe, targets }: HmmerRun, tasks: number, cluster: Cluster): number {
-  const isLarge = targets.points.end.letters >= MIN_THREADED_LETTERS;
-  if (!isLarge || probe.unsplitThreads === undefined || cluster.nodeTypes) return 1;
-  const idleShare = Math.max(1, Math.floor(cluster.cores / tasks));
-  return Math.min(idleShare, cluster.coresPerNode, MAX_SECOND_PASS_THREADS);
-}
-
 function stagesOf(
   run: HmmerRun,
   search: Omit<SearchStages, 'searchBody'>,
@@ -110,19 +105,36 @@ function stagesOf(
   return stages;
 }
 
+interface Decided {
+  inspection: Inspection;
+  problem: Problem;
+  decision: Decision;
+  notes: string[];
+}
+
+/** A large file of targets is read through only if the plan is to cut it. */
+async function decide(inspection: Inspection, request: PlanRequest): Promise<Decided> {
+  const { command, queries, targets } = inspection;
+  const notes = [...queries.notes, ...targets.notes];
+  const problem = problemOf(inspection, request);
+  const decision = chooseSplit(problem, inspection, notes, request);
+  const needsCutPoints = decision.choice.dbSegments > 1 && targets.isEstimated;
+  if (!needsCutPoints) return { inspection, problem, decision, notes };
+  const scanned = await openTargets(command, request, { needsCutPoints });
+  return decide({ ...inspection, targets: scanned }, request);
+}
+
 export async function planHmmer(request: PlanRequest): Promise<WorkloadPlan> {
   const command = HmmerCommand.withFiles(request.command);
   const found = await probe(command, request);
   const { output, sideOutputs } = outputsOf(command, request);
   const queries = await openQueries(command, request);
-  const targets = await openTargets(command, request);
-  const inspection = { command, probe: found, queries, targets };
+  const opened = { command, probe: found, queries, targets: await openTargets(command, request) };
+  const { inspection, problem, decision, notes } = await decide(opened, request);
+  const { targets } = inspection;
   const inputs = inputsOf(inspection, request);
   for (const { path } of [output, ...sideOutputs]) refuseOverwritingInputs(path, inputs);
 
-  const notes = [...queries.notes, ...targets.notes];
-  const problem = problemOf(inspection, request);
-  const decision = chooseSplit(problem, inspection, notes, request);
   const { querySegments, dbSegments, threads } = decision.choice;
   writeQueryTable(decision.segments, request.draftFolder);
   const run: HmmerRun = { ...inspection, querySegments, dbSegments, threads };
@@ -145,7 +157,7 @@ export async function planHmmer(request: PlanRequest): Promise<WorkloadPlan> {
     settings.secondPass = {
       targetPath: targets.path,
       targets: targets.points.end.records,
-      threads: secondPassThreads(run, secondPassLetters.length, request.cluster),
+      threads: searchAgainThreads(problem, request.cluster),
       hasCpuOption: found.unsplitThreads !== undefined,
     };
   }

@@ -13,7 +13,7 @@ import type { HmmerCommand } from './command.js';
 import type { Targets } from './inputs/targets.js';
 import type { Probe } from './probe.js';
 
-const PRESS_BYTES_PER_SECOND = 8e7;
+const PRESS_BYTES_PER_SECOND = 5.5e7;
 const PRESS_MEMORY_BYTES = 2 ** 29;
 
 export interface Pressing {

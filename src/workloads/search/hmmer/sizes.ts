@@ -1,5 +1,7 @@
 import type { Sizes } from '../../../run-folder/plan-schema.js';
-import type { Scan } from './inputs/scan.js';
+import type { DatabaseSizes } from '../../tool.js';
+import { MAX_CUT_POINTS, type Scan } from './inputs/scan.js';
+import type { Targets } from './inputs/targets.js';
 
 export function querySizes({
   points,
@@ -12,6 +14,8 @@ export function querySizes({
   };
 }
 
-export function targetSizes({ points }: Scan): Pick<Sizes, 'dbLetters' | 'dbBytes' | 'dbUnits'> {
-  return { dbLetters: points.end.letters, dbBytes: points.end.offset, dbUnits: points.count };
+export function targetSizes({ points, isEstimated }: Targets): DatabaseSizes {
+  const { letters, offset, records } = points.end;
+  const dbUnits = isEstimated ? Math.min(records, MAX_CUT_POINTS) : points.count;
+  return { dbLetters: letters, dbBytes: offset, dbUnits };
 }

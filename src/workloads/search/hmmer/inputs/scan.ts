@@ -10,7 +10,7 @@ import type { Format } from '../settings.js';
 import { DamagedModel, type InputRecord } from './input-record.js';
 import { formatOf, recordsOf } from './records.js';
 
-const MAX_CUT_POINTS = 2 ** 16;
+export const MAX_CUT_POINTS = 2 ** 16;
 const MAGIC_BYTES = 16;
 /** Assumed of a format that hpcgen does not read. */
 const OTHER_BYTES_PER_LETTER = 2;
@@ -65,7 +65,7 @@ export function asOnePiece(bytes: number, letters = bytes / OTHER_BYTES_PER_LETT
   return { format: 'other', points: CutPoints.from([bytes, 1, Math.ceil(letters)]) };
 }
 
-function cutPointsOf(records: Iterable<InputRecord>, scanning: Scanning): CutPoints {
+export function cutPointsOf(records: Iterable<InputRecord>, scanning: Scanning): CutPoints {
   const points = new CutPoints(MAX_CUT_POINTS);
   let count = 0;
   let letters = 0;

@@ -19,10 +19,12 @@ import {
   stalePressNotes,
   type TargetFile,
 } from './find-files.js';
+import { estimateSizes, isLargeFasta, roughRecords } from './large-fasta.js';
 import { holdsModels } from './records.js';
 import {
   asOnePiece,
   copyPlain,
+  cutPointsOf,
   isCompressed,
   isOrdinaryFile,
   type Scan,
@@ -55,9 +57,14 @@ export interface Targets extends Scan {
   /** Empty if they were piped. */
   inputs: Fingerprint[];
   notes: string[];
+  /** Whether `points` holds only the file's end, with counts that come from a sample. */
+  isEstimated?: boolean;
 }
 
 function scanTargets(path: string, shownName: string, folder: string): Scan {
+  if (isLargeFasta(path)) {
+    return { format: 'fasta', points: cutPointsOf(roughRecords(path), { shownName }) };
+  }
   return ByteWriter.to(join(folder, MODEL_NAMES), names =>
     scanFile(path, {
       shownName,
@@ -92,8 +99,6 @@ async function openFolder(
     const content = await fill(draft);
     return { folder: join(request.runFolder, PIPED_TARGETS), content, inputs: [] };
   }
-  // This refuses a file that cannot be read, before the cache gets a folder for it.
-  isCompressed(path, shownName);
   const entry = await openCacheEntry(path, CACHE_KIND, contentSchema, request, fill);
   return { ...entry, inputs: [entry.source] };
 }
@@ -108,7 +113,25 @@ function refuseWrongKind({ program, targets }: HmmerCommand, format: Format): vo
   );
 }
 
-export async function openTargets(command: HmmerCommand, request: PlanRequest): Promise<Targets> {
+function estimatedTargets(path: string, { runFolder }: PlanRequest): Targets {
+  const { bytes, records, letters } = estimateSizes(path);
+  return {
+    format: 'fasta',
+    points: CutPoints.from([bytes, records, letters]),
+    isEstimated: true,
+    path,
+    wholeName: path,
+    folder: runFolder,
+    inputs: [fingerprint(path)],
+    notes: [],
+  };
+}
+
+export async function openTargets(
+  command: HmmerCommand,
+  request: PlanRequest,
+  { needsCutPoints = false } = {},
+): Promise<Targets> {
   const file = findTargets(command, request);
   const isBlastDatabase = file.path !== file.name && !file.path.endsWith(PRESSED_MODELS);
   if (isBlastDatabase) {
@@ -123,6 +146,12 @@ export async function openTargets(command: HmmerCommand, request: PlanRequest): 
   }
 
   const shownName = file.path === '-' ? 'standard input' : command.targets;
+  const isPlainFile = isOrdinaryFile(file.path, shownName) && !isCompressed(file.path, shownName);
+  if (isPlainFile && !needsCutPoints && isLargeFasta(file.path)) {
+    refuseWrongKind(command, 'fasta');
+    return estimatedTargets(file.path, request);
+  }
+
   const { folder, content, inputs } = await openFolder(file, shownName, request);
   const { format, copyName } = content;
   refuseWrongKind(command, format);
