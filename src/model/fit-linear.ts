@@ -29,6 +29,8 @@ function fittableConstants(observations: Observation[], prior: TaskCosts): Linea
   if (!showsRanking) hidden.push('rankSecondsPerLetter');
   // An aligner's time does not grow with reads times reference, and one reference cannot show that.
   if (prior.batchLetters === NO_BATCHES) hidden.push('secondsPerPair', 'tracebackSecondsPerLetter');
+  // Reading then grows with queries times database, as searching does, and cannot be told from it.
+  if (prior.readsPerQuery) hidden.push('secondsPerDbLetter');
   return LINEAR_CONSTANTS.filter(name => !hidden.includes(name));
 }
 

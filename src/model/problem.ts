@@ -27,8 +27,11 @@ export interface Costs extends Calibration {
   ignoresThreads?: boolean;
   /** The share of a pass over the database that threads do not speed up, if not the usual 2%. */
   scanSerialFraction?: number;
-  /** Whether one thread reads the database for all others, which can then go no faster. */
-  readsOnOneThread?: boolean;
+  /**
+   * Whether the database is read anew for each query, whose mean size is then `batchLetters`. One
+   * thread reads it for all others, which can go no faster.
+   */
+  readsPerQuery?: boolean;
   /** How many more times a task reads a segment of the database than it would the whole. */
   segmentDbPasses?: number;
   /**

@@ -46,7 +46,7 @@ export function fullShare(dbLetters: number, { fillingLetters }: TaskCosts): num
 function scanShareWith(threads: number, costs: TaskCosts): number {
   const serialFraction = costs.scanSerialFraction ?? SCAN_SERIAL_FRACTION;
   const share = serialFraction + (1 - serialFraction) / threads;
-  if (threads === 1 || !costs.readsOnOneThread) return share;
+  if (threads === 1 || !costs.readsPerQuery) return share;
   const passSeconds = costs.secondsPerDbLetter + costs.secondsPerPair * costs.batchLetters;
   return Math.max(share, costs.secondsPerDbLetter / passSeconds);
 }
@@ -58,7 +58,8 @@ export function amountsIn(size: TaskSize, costs: TaskCosts): Record<LinearConsta
   const queryShare = costs.serialFraction + (1 - costs.serialFraction) / threads;
   const alignedLetters = queryLetters * fullShare(dbLetters, costs);
   const scannedLetters = scanShare * nomineeShare * dbLetters;
-  const dbPasses = Math.max(1, queryLetters / costs.batchLetters + 0.5);
+  const unfilledBatch = costs.readsPerQuery ? 0 : 0.5;
+  const dbPasses = Math.max(1, queryLetters / costs.batchLetters + unfilledBatch);
   const segmentLetters = ranked ? (costs.segmentDbPasses ?? 0) * dbLetters : 0;
   return {
     startSeconds: batches,

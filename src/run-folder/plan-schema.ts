@@ -64,7 +64,7 @@ const basisSchema = z.object({
   constants: calibrationSchema.extend({
     batchLetters: z.number(),
     scanSerialFraction: z.number().optional(),
-    readsOnOneThread: z.boolean().optional(),
+    readsPerQuery: z.boolean().optional(),
     segmentDbPasses: z.number().optional(),
   }),
   calibrated: z.boolean(),

@@ -47,8 +47,8 @@ function searchedLetters(segments: QuerySegment[]): number[] {
 function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: number): Basis {
   const { costs } = problem;
   const { tool, calibrated, batchLetters } = costs;
-  const { scanSerialFraction, readsOnOneThread, segmentDbPasses } = costs;
-  const unfitted = { batchLetters, scanSerialFraction, readsOnOneThread, segmentDbPasses };
+  const { scanSerialFraction, readsPerQuery, segmentDbPasses } = costs;
+  const unfitted = { batchLetters, scanSerialFraction, readsPerQuery, segmentDbPasses };
   return {
     sizes: {
       queries: problem.queries,

@@ -12,7 +12,7 @@ options+=(-Z "$first_target")
 # end if
 
 # if @MODEL_NAMES@
-measured @PROGRAM@ "${options[@]}" @FILES@
+search measured @PROGRAM@ "${options[@]}" @FILES@
 target_names() { cat @MODEL_NAMES@; }
 names_offset=0
 # else
@@ -27,11 +27,11 @@ segment_text() {
 }
 if @MAY_PIPE@ && ((first_query == last_query)); then
   targets=-
-  segment_text | measured @PROGRAM@ "${options[@]}" --tformat fasta @FILES@
+  segment_text | search measured @PROGRAM@ "${options[@]}" --tformat fasta @FILES@
 else
   targets=$scratch/targets.fa
   copy_bytes @TARGET_FILE@ "$target_offset" "$target_bytes" "$targets"
-  measured @PROGRAM@ "${options[@]}" @FILES@
+  search measured @PROGRAM@ "${options[@]}" @FILES@
 fi
 target_names() { segment_text | LC_ALL=C grep -abo $'>[^\r]*'; }
 names_offset=$target_offset

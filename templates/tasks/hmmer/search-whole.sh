@@ -9,7 +9,7 @@ targets=@TARGETS@
 # if @WRITES_MODELS@
 : >"$scratch/hmmout"
 # end if
-with_warnings . measured @PROGRAM@ @OPTIONS@ @THREADS@ -o "$scratch/hits" @OUTPUT_OPTIONS@ @FILES@
+search with_warnings . measured @PROGRAM@ @OPTIONS@ @THREADS@ -o "$scratch/hits" @OUTPUT_OPTIONS@ @FILES@
 
 # HMMER exits with 0 even if the last of an output could not be written.
 for output in hits tblout domtblout pfamtblout; do

@@ -89,7 +89,7 @@ export function hmmerCosts(
     segmentStartSeconds: 0.05,
     serialFraction: 1,
     privateBytes: (_, dbLetters) => BASE_BYTES + HIT_BYTES_PER_DB_LETTER * dbLetters,
-    readsOnOneThread: true,
+    readsPerQuery: true,
     // It does not map the targets, but it reads them again for each query.
     mapsDatabase: true,
     hits: HITS,

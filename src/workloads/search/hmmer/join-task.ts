@@ -9,9 +9,13 @@ import { readTable } from '../tables.js';
 import { QUERY_TABLE, readSegments } from '../task-queries.js';
 import { HmmerCommand } from './command.js';
 import { OUTPUT_FILES } from './options.js';
-import { type Part, PartJoiner, readPart, RECORD_END, unexpectedOutput } from './parts.js';
+import { blocksBetween, type Part, PartJoiner, readPart, unexpectedOutput } from './parts.js';
 import { MERGE_TABLE, type Settings } from './settings.js';
-import { ALIGNMENT_SAVED, userHeader, userReportLine, userTrailer } from './user-lines.js';
+import { ALIGNMENT_SAVED, userHeader, userReportLines, userTrailer } from './user-lines.js';
+
+const RECORD_END = /^\/\/\n/gm;
+
+const countIn = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
 
 /** How many queries each part is for. */
 function queryCounts({ run }: TaskContext, settings: Settings): number[] {
@@ -22,11 +26,11 @@ function queryCounts({ run }: TaskContext, settings: Settings): number[] {
 }
 
 /** Passes the lines on, and then checks how many records they held. */
-function* withRecords(lines: Iterable<string>, expected: number, path: string): Generator<string> {
+function* withRecords(blocks: Iterable<string>, expected: number, path: string): Generator<string> {
   let records = 0;
-  for (const line of lines) {
-    if (line === RECORD_END) records++;
-    yield line;
+  for (const block of blocks) {
+    records += countIn(block, RECORD_END);
+    yield block;
   }
   if (records === expected) return;
   throw unexpectedOutput(path, `expected the results of ${expected} queries, found ${records}`);
@@ -57,26 +61,26 @@ class OutputJoin {
   }
 
   #report(path: string, index: number): Part {
-    const { head, body, tail } = readPart(path, '-o');
-    const lines = this.#reportLines(body, index);
+    const { head, body, tail } = readPart(path, '-o', blocksBetween);
+    const blocks = this.#command.has('-A') ? this.#withAlignmentLines(body, index) : body;
     return {
       head: userHeader(head, this.#command, this.settings.threadsLine),
-      body: this.#queries ? withRecords(lines, this.#queries[index]!, path) : lines,
+      body: this.#queries ? withRecords(blocks, this.#queries[index]!, path) : blocks,
       tail,
     };
   }
 
-  *#reportLines(lines: Iterable<string>, index: number): Generator<string> {
+  *#withAlignmentLines(blocks: Iterable<string>, index: number): Generator<string> {
     let alignments = 0;
-    for (const line of lines) {
-      if (ALIGNMENT_SAVED.test(line)) alignments++;
-      yield userReportLine(line, this.#command);
+    for (const block of blocks) {
+      alignments += countIn(block, ALIGNMENT_SAVED);
+      yield userReportLines(block, this.#command);
     }
     this.#alignments[index] = alignments;
   }
 
   #side(path: string, index: number, option: string): Part {
-    const { head, body, tail } = readPart(path, option);
+    const { head, body, tail } = readPart(path, option, blocksBetween);
     return {
       head: this.settings.omitsTableHeading ? [] : head,
       body: option === '-A' ? withRecords(body, this.#alignments[index]!, path) : body,

@@ -2,16 +2,18 @@
 // first one's head, all bodies, and the last one's tail.
 import { RunError } from '../../../errors.js';
 import type { ByteWriter } from '../../../formats/byte-writer.js';
-import { linesOf } from '../../../formats/line-reader.js';
+import { LineReader, linesOf } from '../../../formats/line-reader.js';
 import { readRange } from '../../../formats/read-range.js';
 import { sumOf } from '../../../numbers.js';
 
 /** Enough for a trailer that quotes a long command. */
 const TAIL_BYTES = 2 ** 16;
+const BLOCK_BYTES = 2 ** 16;
+const LF = 10;
 const MAX_HEAD_LINES = 100;
 const TRAILER_START = '#\n# Program: ';
 /** It ends a query's report, an alignment and a model. */
-export const RECORD_END = '//\n';
+const RECORD_END = '//\n';
 
 export interface Part {
   head: string[];
@@ -81,15 +83,33 @@ function* linesBetween(path: string, start: number, end: number): Generator<stri
   }
 }
 
+/** Many whole lines at a time, which is several times as fast. */
+export function* blocksBetween(
+  path: string,
+  start: number,
+  end: number,
+  blockBytes = BLOCK_BYTES,
+): Generator<string> {
+  const reader = new LineReader(path, blockBytes, start);
+  for (let left = end - start; left > 0;) {
+    if (!reader.fill()) throw unexpectedOutput(path, 'it is cut short');
+    const bytes = reader.buffer.subarray(reader.start, reader.end);
+    const length = bytes.length >= left ? left : bytes.lastIndexOf(LF) + 1;
+    yield bytes.toString('latin1', 0, length);
+    reader.start += length;
+    left -= length;
+  }
+}
+
 const bytesIn = (lines: string[]): number => sumOf(lines, line => line.length);
 
-/** `option` is the one that names this kind of output. */
-export function readPart(path: string, option: string): Part {
+/** `option` is the one that names this kind of output. `readBody` cuts the body in pieces. */
+export function readPart(path: string, option: string, readBody = linesBetween): Part {
   const { fileBytes } = readRange(path, 0, 0);
   const { data } = readRange(path, Math.max(0, fileBytes - TAIL_BYTES), TAIL_BYTES);
   const tail = tailOf(path, option, data.toString('latin1'));
   const head = headOf(path, option);
-  return { head, body: linesBetween(path, bytesIn(head), fileBytes - bytesIn(tail)), tail };
+  return { head, body: readBody(path, bytesIn(head), fileBytes - bytesIn(tail)), tail };
 }
 
 export class PartJoiner {
@@ -99,7 +119,7 @@ export class PartJoiner {
 
   add({ head, body, tail }: Part): void {
     if (!this.#tail) this.output.text(head.join(''));
-    for (const line of body) this.output.text(line);
+    for (const piece of body) this.output.text(piece);
     this.#tail = tail;
   }
 

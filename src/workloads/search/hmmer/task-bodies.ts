@@ -5,7 +5,7 @@ import { type PlanRequest, RUN_TASK } from '../../workload.js';
 import { fetchQueries, segmentIds } from '../queries.js';
 import { awkProgram } from '../stages.js';
 import type { HmmerCommand } from './command.js';
-import { copyNameOf } from './inputs/find-files.js';
+import { copyNameOf, shownNameOf } from './inputs/find-files.js';
 import type { Queries } from './inputs/queries.js';
 import { MODEL_NAMES, type Targets } from './inputs/targets.js';
 import { OUTPUT_FILES } from './options.js';
@@ -40,6 +40,9 @@ function setUp(run: HmmerRun, { cluster }: PlanRequest): Bash {
     fetchQueries: bash(fetchQueries()),
     queryName: queries.format === 'other' ? copyNameOf(command.queries) : undefined,
     pressedFolder: pressing?.folder,
+    targetFile: run.dbSegments > 1 && !pressing ? run.targets.path : undefined,
+    shownQueries: shownNameOf(command.queries),
+    shownTargets: shownNameOf(command.targets),
   });
   return bash(body);
 }

@@ -28,7 +28,7 @@ const QUERIES_LABEL = /^# query (HMM |sequence )?file:/;
 const TARGETS_LABEL = /^# target (HMM|sequence) database:/;
 const THREADS_LABEL = /^# (number of worker threads|multithread parallelization):/;
 export const ALIGNMENT_SAVED =
-  /^# Alignment of \d+ hits satisfying inclusion thresholds saved to: /;
+  /^(# Alignment of \d+ hits satisfying inclusion thresholds saved to: ).*\n/gm;
 
 export function headerLine(label: string, value: string | number): string {
   return `${`# ${label}:`.padEnd(HEADER_LABEL_WIDTH)}${value}\n`;
@@ -58,10 +58,10 @@ export function userHeader(lines: string[], command: HmmerCommand, threadsLine =
   return lines.map(line => userHeaderLine(line, command)).toSpliced(-2, 0, threadsLine);
 }
 
-/** Within the report, only this line names a file. */
-export function userReportLine(line: string, command: HmmerCommand): string {
-  const label = line.startsWith('#') && ALIGNMENT_SAVED.exec(line)?.[0];
-  return label ? withValue(line, label.length, command.value('-A')!) : line;
+/** Within the report, only the line about -A names a file. */
+export function userReportLines(lines: string, command: HmmerCommand): string {
+  const name = utf8AsLatin1(command.value('-A')!);
+  return lines.replace(ALIGNMENT_SAVED, (_, label: string) => `${label}${name}\n`);
 }
 
 /** The comment lines at the end of a table. */

@@ -12,6 +12,7 @@ export const PRESSED_SUFFIXES = [PRESSED_MODELS, '.h3f', '.h3p', '.h3i'];
 const BLAST_SUFFIXES = ['.psq', '.nsq', '.pal', '.nal'];
 
 export const isStdin = (name: string): boolean => name === '-' || name === '/dev/stdin';
+export const shownNameOf = (name: string): string => (isStdin(name) ? 'standard input' : name);
 
 /** HMMER prefers pressed models to the text, which need not even exist. */
 function withPressedModels(name: string, workingDirectory: string): string {

@@ -7,7 +7,7 @@ import { isLinkable, QUERY_COPY } from '../../queries.js';
 import type { HmmerCommand } from '../command.js';
 import type { Format } from '../settings.js';
 import { GAP, THYMINE, URACIL } from './fasta-records.js';
-import { isStdin, queryFileOf, stalePressNotes } from './find-files.js';
+import { isStdin, queryFileOf, shownNameOf, stalePressNotes } from './find-files.js';
 import type { InputRecord } from './input-record.js';
 import { holdsModels } from './records.js';
 import {
@@ -117,7 +117,7 @@ export async function openQueries(command: HmmerCommand, request: PlanRequest): 
   const { workingDirectory, draftFolder, sample } = request;
   const name = sample?.queries ?? queryFileOf(command, workingDirectory);
   const path = isStdin(name) ? '-' : resolve(workingDirectory, name);
-  const shownName = isStdin(name) ? 'standard input' : name;
+  const shownName = shownNameOf(name);
   const inputs = await placeQueries(path, shownName, draftFolder);
 
   const survey = new Survey();

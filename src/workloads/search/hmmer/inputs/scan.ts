@@ -12,6 +12,8 @@ import { formatOf, recordsOf } from './records.js';
 
 export const MAX_CUT_POINTS = 2 ** 16;
 const MAGIC_BYTES = 16;
+/** Of UTF-8, and of UTF-16 in either order. */
+const BYTE_ORDER_MARK = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/;
 /** Assumed of a format that hpcgen does not read. */
 const OTHER_BYTES_PER_LETTER = 2;
 
@@ -81,10 +83,21 @@ export function cutPointsOf(records: Iterable<InputRecord>, scanning: Scanning):
   return points;
 }
 
+/** HMMER refuses these too, but only once a task has waited in the queue. */
+function refuseByteOrderMark(path: string, shownName: string): void {
+  const head = readRange(path, 0, MAGIC_BYTES).data.toString('latin1');
+  if (!BYTE_ORDER_MARK.test(head)) return;
+  throw new InputError(
+    `${shownName}, line 1: starts with a byte-order mark, which HMMER cannot read; ` +
+      'save the file as ASCII, or as UTF-8 without that mark',
+  );
+}
+
 export function scanFile(path: string, scanning: Scanning): Scan {
   const { shownName } = scanning;
   const { size } = statSync(path);
   if (size === 0) throw new InputError(`${shownName}: the file is empty; check how it was made`);
+  refuseByteOrderMark(path, shownName);
   const format = formatOf(path);
   try {
     const points = cutPointsOf(recordsOf(path, format), scanning);

@@ -16,6 +16,7 @@ import {
   findTargets,
   PRESSED_MODELS,
   PRESSED_SUFFIXES,
+  shownNameOf,
   stalePressNotes,
   type TargetFile,
 } from './find-files.js';
@@ -65,11 +66,21 @@ function scanTargets(path: string, shownName: string, folder: string): Scan {
   if (isLargeFasta(path)) {
     return { format: 'fasta', points: cutPointsOf(roughRecords(path), { shownName }) };
   }
+  const seen = new Set<string>();
   return ByteWriter.to(join(folder, MODEL_NAMES), names =>
     scanFile(path, {
       shownName,
       onRecord({ offset, name }) {
-        if (name !== undefined) names.text(`${offset}:>${name}\n`);
+        if (name === undefined) return;
+        // hmmpress refuses this, but would not notice it in different segments.
+        if (seen.has(name)) {
+          throw new InputError(
+            `${shownName}: two models are named "${name}", and hmmscan needs unique names; ` +
+              'remove or rename one',
+          );
+        }
+        seen.add(name);
+        names.text(`${offset}:>${name}\n`);
       },
     }),
   );
@@ -145,7 +156,7 @@ export async function openTargets(
     };
   }
 
-  const shownName = file.path === '-' ? 'standard input' : command.targets;
+  const shownName = shownNameOf(command.targets);
   const isPlainFile = isOrdinaryFile(file.path, shownName) && !isCompressed(file.path, shownName);
   if (isPlainFile && !needsCutPoints && isLargeFasta(file.path)) {
     refuseWrongKind(command, 'fasta');
