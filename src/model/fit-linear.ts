@@ -30,7 +30,10 @@ function fittableConstants(observations: Observation[], prior: TaskCosts): Linea
   // An aligner's time does not grow with reads times reference, and one reference cannot show that.
   if (prior.batchLetters === NO_BATCHES) hidden.push('secondsPerPair', 'tracebackSecondsPerLetter');
   // Reading then grows with queries times database, as searching does, and cannot be told from it.
-  if (prior.readsPerQuery) hidden.push('secondsPerDbLetter');
+  // Nor can aligning, since HMMER, which reads so, has no hit list that fills.
+  if (prior.readsPerQuery) {
+    hidden.push('secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter');
+  }
   return LINEAR_CONSTANTS.filter(name => !hidden.includes(name));
 }
 

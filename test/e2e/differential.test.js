@@ -4,11 +4,13 @@ import { upTo } from '../../dist/numbers.js';
 import { assertAtLeast } from '../support/assertions.js';
 import { blastIsAtLeast } from '../support/blast.js';
 import { FIRST_EACH_SEED } from '../support/differential/each-cases.js';
+import { FIRST_HMMER_SEED } from '../support/differential/hmmer-cases.js';
 import { FIRST_PROFILE_SEED } from '../support/differential/profile-cases.js';
 import { runCase } from '../support/differential/run-case.js';
 
 const CASES = 20;
 const PROFILE_CASES = 3;
+const HMMER_CASES = 4;
 // Each generation of tools gets its own seeds.
 const firstSeed = (await blastIsAtLeast('2.15')) ? 1001 : 1;
 /** Each list has prodigal, seqkit and an EMBOSS tool. */
@@ -40,4 +42,15 @@ t.test('random commands under each write the unsplit bytes', async t => {
     const { seed, line, outcome, detail } = await runCase(FIRST_EACH_SEED + offset);
     t.equal(outcome, 'identical', `seed ${seed}: ${line}`, { detail });
   }
+});
+
+t.test('random HMMER commands write the unsplit outputs', async t => {
+  let merged = 0;
+  for (const index of upTo(HMMER_CASES)) {
+    const result = await runCase(FIRST_HMMER_SEED + firstSeed + index);
+    const { seed, line, outcome, detail, isMerged } = result;
+    t.equal(outcome, 'identical', `seed ${seed}: ${line}`, { detail });
+    if (isMerged) merged++;
+  }
+  assertAtLeast(t, merged, HMMER_CASES / 2, 'many were made from several tasks');
 });

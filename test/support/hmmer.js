@@ -3,9 +3,9 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync
 import { join } from 'node:path';
 import { upTo } from '../../dist/numbers.js';
 import { hpcgen, tool, words } from './command.js';
-import { firstDifference } from './comparisons.js';
+import { assertSameText, assertSplitAsAsked } from './comparisons.js';
 import { drawsFrom } from './differential/random-draws.js';
-import { assertExit } from './runs.js';
+import { assertExit, planOf } from './runs.js';
 import { fasta, reverseComplement, seededRandom } from './sequences.js';
 
 /** docs/hmmer.md lists these. */
@@ -126,19 +126,21 @@ export function withAllOutputs(line) {
 }
 
 /**
- * Runs a command unsplit and through hpcgen, which leaves the folders "want" and "got". `unsplit`
- * are options for the first run only. Returns the plan.
+ * Runs a command unsplit and through hpcgen, which leaves the folders "want" and "got". It returns
+ * the plan.
  */
-export async function assertAsUnsplit(t, split, line, { unsplit, ...options }) {
+export async function assertAsUnsplit(t, split, line, options) {
   const { cwd } = options;
   const command = withAllOutputs(line);
-  const expected = await outputsOf(cwd, 'want', () => tool(command, { ...options, ...unsplit }));
+  const expected = await outputsOf(cwd, 'want', () => tool(command, options));
   let result;
   const actual = await outputsOf(cwd, 'got', async () => {
-    const args = words(`run --json --force --cores 2 --dir run ${split} --`);
+    const args = words(`run --force --cores 2 --dir run ${split} --`);
     result = await hpcgen([...args, ...command], options);
   });
   assertExit(t, result, 0);
-  t.equal(firstDifference(expected, actual), undefined, `identical: ${split} -- ${line}`);
-  return JSON.parse(result.stdout);
+  assertSameText(t, actual, expected, `identical: ${split} -- ${line}`);
+  const plan = planOf(cwd);
+  assertSplitAsAsked(t, plan, words(split));
+  return plan;
 }
