@@ -20,7 +20,7 @@ const folder = workFolder(t);
 await writeHmmerFiles(folder);
 
 /** Runs the unsplit command in a folder of its own, and then submits the split one there. */
-async function submit([split, line]) {
+async function submit(t, [split, line]) {
   const command = withAllOutputs(line);
   const cwd = join(folder, command[0]);
   mkdirSync(cwd);
@@ -33,20 +33,19 @@ async function submit([split, line]) {
   return { split, line, cwd, expected };
 }
 
-// Most of a run is waiting for Slurm, so all wait together.
-const runs = await Promise.all(SEARCHES.map(submit));
-await untilQueueIsEmpty();
-
-for (const { split, line, cwd, expected } of runs) {
-  await t.test(line, async t => {
-    t.equal((await statusOf(cwd)).state, 'done');
+await t.test('each program writes the unsplit outputs', async t => {
+  // Most of a run is waiting for Slurm, so all wait together.
+  const runs = await Promise.all(SEARCHES.map(search => submit(t, search)));
+  await untilQueueIsEmpty();
+  for (const { split, line, cwd, expected } of runs) {
+    t.equal((await statusOf(cwd)).state, 'done', `done: ${line}`);
     assertSplitAsAsked(t, planOf(cwd), words(split));
     assertSameText(t, outputsIn(join(cwd, 'out')), expected);
-  });
-}
+  }
+});
 
 await t.test('the scripts of both passes are clean, and the report knows them', async t => {
-  const [{ cwd }] = runs;
+  const cwd = join(folder, 'hmmsearch');
   await assertShellcheck(t, join(cwd, 'run'));
   const report = await hpcgen(words('report run'), { cwd });
   assertExit(t, report, 0);
