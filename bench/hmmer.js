@@ -85,7 +85,7 @@ const WORKLOADS = {
       await buildModels('one.hmm', 1, LONG_MODEL_LETTERS);
       await prepare(words(`blastdbcmd -db ${PROTEIN_DATABASE} -entry all -out all.fa`));
       const all = readFileSync(join(folder, 'all.fa'));
-      writeBlocks(join(folder, 'huge.fa'), scaled(20), () => all);
+      writeBlocks(join(folder, 'huge.fa'), scaled(10), () => all);
     },
   },
 };

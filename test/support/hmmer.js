@@ -9,7 +9,7 @@ import { assertExit, planOf } from './runs.js';
 import { fasta, reverseComplement, seededRandom } from './sequences.js';
 
 /** docs/hmmer.md lists these. */
-const TIMING_LINES = /^(# CPU time:|# Mc\/sec:|# Date:|DATE  ).*\n/gm;
+const TIMING_LINES = /^(# CPU time:|# Mc\/sec:|# Date:|DATE {2}).*\n/gm;
 const LETTERS = { amino: 'ACDEFGHIKLMNPQRSTVWY', dna: 'ACGT' };
 /** hmmbuild then takes a tenth of the time, and its models are as valid. */
 const QUICK_CALIBRATION = '--EmN 20 --EvN 20 --EfN 50';

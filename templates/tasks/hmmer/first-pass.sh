@@ -13,7 +13,6 @@ options+=(-Z "$first_target")
 
 # if @MODEL_NAMES@
 search measured @PROGRAM@ "${options[@]}" @FILES@
-target_names() { cat @MODEL_NAMES@; }
 names_offset=0
 # else
 # A short read shows in the number of targets, which is checked below.
@@ -33,10 +32,16 @@ else
   copy_bytes @TARGET_FILE@ "$target_offset" "$target_bytes" "$targets"
   search measured @PROGRAM@ "${options[@]}" @FILES@
 fi
-target_names() { segment_text | LC_ALL=C grep -abo $'>[^\r]*'; }
 names_offset=$target_offset
 # end if
 
+target_names() {
+  # if @MODEL_NAMES@
+  cat @MODEL_NAMES@
+  # else
+  segment_text | LC_ALL=C grep -abo $'>[^\r]*'
+  # end if
+}
 target_names | REPORT=$scratch/report TABLE=$scratch/table @LIST_NOMINEES@ \
   -v queries="$((last_query - first_query + 1))" -v first="$first_target" -v last="$last_target" \
   -v start="$target_offset" -v bytes="$target_bytes" -v names_offset="$names_offset" >"$scratch/hits"

@@ -36,8 +36,9 @@ function targetRestriction({ command, queries, targets }: Inspection): string | 
   if (targets.format === 'other' || stated !== 'fasta') {
     return 'hpcgen cuts only FASTA and HMMER3 models, and the targets are neither';
   }
-  if (queries.restriction)
+  if (queries.restriction) {
     return 'its second pass needs each query by itself, and hpcgen cannot cut these queries';
+  }
   return undefined;
 }
 

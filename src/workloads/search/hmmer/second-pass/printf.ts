@@ -1,12 +1,12 @@
-// Numbers as C's printf writes them. It rounds an exact tie to the even digit, and JavaScript rounds
-// it up.
+// Numbers as C's printf writes them. It rounds an exact tie to the even digit, and JavaScript
+// rounds it up.
 
 /** More than the decimals of any exact tie that these formats can meet. */
 const EXACT_DIGITS = 60;
 const GENERAL_DIGITS = 6;
 const MIN_FIXED_EXPONENT = -4;
 
-/** `exact` is a number with all its decimals. Returns it with so many, if that rounds a tie down. */
+/** `exact` has all of a number's decimals. Returns it with so many, if that rounds a tie down. */
 function tieRoundedDown(exact: string, decimals: number): string | undefined {
   const end = exact.indexOf('.') + 1 + decimals;
   const kept = exact.slice(0, end);

@@ -3,7 +3,7 @@
 import type { Part } from '../parts.js';
 import type { Widths } from './kept-hits.js';
 
-/** The report's list of hits has eight numbers and then the name, which is usually at this column. */
+/** The report's list of hits has eight numbers and then the name, usually at this column. */
 const REPORT_NAME_COLUMN = 60;
 const REPORT_NUMBERS = /^ +(?:\S+ +){8}/;
 /** A description gets what the line has left after the name and so many other characters. */
