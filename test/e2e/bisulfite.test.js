@@ -77,6 +77,14 @@ function expectedMarks({ contig, position, sequence, XG }) {
 
 const isCovered = ([, , , methylated, unmethylated]) => methylated !== '0' || unmethylated !== '0';
 
+function countsIn(report) {
+  const counts = {};
+  for (const [contig, position, , methylated, unmethylated] of rowsOf(report).filter(isCovered)) {
+    counts[`${contig} ${position}`] = [Number(methylated), Number(unmethylated)];
+  }
+  return counts;
+}
+
 /** Pearson's correlation of pairs of numbers. */
 function correlationOf(points) {
   const mean = valueOf => points.reduce((sum, point) => sum + valueOf(point), 0) / points.length;
@@ -194,11 +202,7 @@ await t.test('PBAT pairs that overlap count once, and duplicates not at all', as
 
   const report = rowsOf('pairs.CX_report.txt.gz');
   const covered = report.filter(isCovered);
-  const counts = {};
-  for (const [contig, position, , methylated, unmethylated] of covered) {
-    counts[`${contig} ${position}`] = [Number(methylated), Number(unmethylated)];
-  }
-  t.same(counts, pileUp(records));
+  t.same(countsIn('pairs.CX_report.txt.gz'), pileUp(records));
   assertAtLeast(t, report.length - covered.length, 1, 'uncovered cytosines are listed too');
   const hasWrongContext = ([, , , , , context, bases]) =>
     !new RegExp(`^${context.replaceAll('H', '[ACT]')}`).test(bases);
@@ -211,6 +215,26 @@ await t.test('PBAT pairs that overlap count once, and duplicates not at all', as
   const [, interval] = rowsOf('pairs.CHG.bedGraph.gz');
   t.same(interval, [contig, String(position - 1), position, percent]);
   await tool(words('samtools quickcheck pairs.bam'), { cwd });
+});
+
+await t.test('ignored bases give no calls, and the mate counts in their place', async t => {
+  const line =
+    'bisulfite --reference ref.fa --reads 1.fq --mates 2.fq --pbat -o ignored.sam ' +
+    '--ignore 3 --ignore_3prime 11 --ignore_r2 7 --ignore_3prime_r2 35';
+  assertExit(t, await cli(`run --query-segments 2 -- ${line}`), 0);
+  const records = recordsOf(textOf(cwd, 'ignored.sam'));
+  t.same(
+    records.map(({ XM }) => XM),
+    records.map(expectedMarks),
+    'the records keep every call',
+  );
+
+  const trimmed = records.map((record, at) => {
+    const ends = at % 2 === 0 ? [3, 11] : [7, 35];
+    const [left, right] = record.flag & 16 ? ends.toReversed() : ends;
+    return { ...record, position: record.position + left, XM: record.XM.slice(left, -right) };
+  });
+  t.same(countsIn('ignored.CX_report.txt.gz'), pileUp(trimmed));
 });
 
 /** Each record's place and calls, by its read and mate. */

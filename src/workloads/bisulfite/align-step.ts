@@ -178,7 +178,7 @@ export async function alignStep(
   const calls = new Spool(join(scratch, 'spooled-calls'), bins);
   const groupTag = readGroupTag(options.readGroup);
   const outputs: Outputs = {
-    fragments: new FragmentWriter(genome, calls, groupTag, options.deduplicates),
+    fragments: new FragmentWriter(genome, calls, groupTag, options.deduplicates, options.ignored),
     sideFiles: openSideFiles(options, scratch),
     counts: { unmapped: 0, ambiguous: 0, byStrand: STRANDS.map(() => 0) },
   };

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { bash, fillBash } from '../../bash-template.js';
-import { MAX_INSERT } from './calling/calls.js';
+import { MAX_CYCLES, MAX_INSERT } from './calling/calls.js';
+import type { IgnoredEnds } from './calling/fragment-writer.js';
 import type { Conversion, Library } from './calling/strands.js';
 import type { AlignOptions, JoinOptions } from './options.js';
 import {
@@ -55,6 +56,12 @@ export const USAGE: Usage = {
         'Of fragments with the same strand and ends, keep only the first. Default: keep all',
       ],
     ],
+    'Bases to leave out of the methylation counts (default: 0)': [
+      ['--ignore N', "At the 5' end of a single read, or of read 1"],
+      ['--ignore_3prime N', "At the 3' end of a single read, or of read 1"],
+      ['--ignore_r2 N', "At the 5' end of read 2"],
+      ['--ignore_3prime_r2 N', "At the 3' end of read 2"],
+    ],
     Output: [
       [
         '-o, --output FILE',
@@ -79,6 +86,15 @@ function libraryOf(given: Arguments): Library {
   }
   if (given.has('--pbat')) return 'pbat';
   return given.has('--non-directional') ? 'non-directional' : 'directional';
+}
+
+function ignoredEndsOf(given: Arguments): IgnoredEnds[] | undefined {
+  const bases = (flag: string): number => given.wholeNumber(flag, 0, MAX_CYCLES) ?? 0;
+  const ends = ['', '_r2'].map(mate => ({
+    first: bases(`--ignore${mate}`),
+    last: bases(`--ignore_3prime${mate}`),
+  }));
+  return ends.some(({ first, last }) => first + last > 0) ? ends : undefined;
 }
 
 function costsOf(library: Library, deduplicates: boolean): Alignment['costs'] {
@@ -150,6 +166,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
     mostMismatches: given.wholeNumber('--max-mismatches', 0, MAX_MISMATCHES),
     mostInsert: given.wholeNumber('--maxins', 1, MAX_INSERT) ?? DEFAULT_MAX_INSERT,
     readGroup: readGroupOf(given),
+    ignored: ignoredEndsOf(given),
   };
 
   return {

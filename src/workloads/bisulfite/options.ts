@@ -1,4 +1,5 @@
 // Stored scripts and plans hold these, so their keys must stay.
+import type { IgnoredEnds } from './calling/fragment-writer.js';
 import type { Library } from './calling/strands.js';
 
 export interface AlignOptions {
@@ -14,6 +15,8 @@ export interface AlignOptions {
   /** --maxins. */
   mostInsert: number;
   readGroup?: string;
+  /** For each mate. */
+  ignored?: IgnoredEnds[];
 }
 
 export interface JoinOptions {

@@ -29,6 +29,33 @@ interface Placed {
   steps: CigarStep[];
 }
 
+/** How many of a read's first and last bases give no call to the counts. */
+export interface IgnoredEnds {
+  first: number;
+  last: number;
+}
+
+const NONE_IGNORED: IgnoredEnds = { first: 0, last: 0 };
+
+/** The reference bases under a read's first `bases`, which `steps` describe in that order. */
+function spanOfFirst(bases: number, steps: CigarStep[]): number {
+  let span = 0;
+  for (const [length, operation] of steps) {
+    if (bases <= 0) break;
+    const used = operation === 'D' ? length : Math.min(length, bases);
+    if (operation !== 'I') span += used;
+    if (operation !== 'D') bases -= used;
+  }
+  return span;
+}
+
+/** Where a read lies without the ignored bases at its 3' end. Its mate's calls count from there. */
+function withoutLast(placed: Placed, keptBases: number, reverse: boolean): Placed {
+  const { start, end, steps } = placed;
+  if (reverse) return { ...placed, start: end - spanOfFirst(keptBases, steps.toReversed()) };
+  return { ...placed, end: start + spanOfFirst(keptBases, steps) };
+}
+
 /** Turns a fragment's alignment into SAM as Bismark writes it, and into its calls. */
 export class FragmentWriter {
   /** The fragments so far. */
@@ -43,6 +70,8 @@ export class FragmentWriter {
     private readonly calls: Spool,
     private readonly tags: string,
     private readonly numbered: boolean,
+    /** For each mate. */
+    private readonly ignored = [NONE_IGNORED, NONE_IGNORED],
   ) {}
 
   /** `reads` has plain bases. */
@@ -66,6 +95,9 @@ export class FragmentWriter {
     const contig = this.genome.contigs.list[hit.contig]!.name;
     const singleFlag = strand.genome === 'CT' ? 0 : REVERSE_FLAG;
     const numberTag = this.numbered ? NUMBER_TAG + this.count : '';
+    const { last: unused } = this.ignored[0]!;
+    const keptBases = reads[0]!.sequence.length - unused;
+    const firstCounted = unused > 0 ? withoutLast(first, keptBases, strand.reverse) : first;
     let text = '';
     for (let mate = 0; mate < reads.length; mate++) {
       const isFirst = mate === 0;
@@ -75,7 +107,7 @@ export class FragmentWriter {
       const { sequence: bases, quality = '*' } = reads[mate]!;
       const sequence = reverse ? reverseComplement(bases) : bases;
       const qualities = reverse ? reversed(quality) : quality;
-      const counted = isFirst ? undefined : first;
+      const counted = isFirst ? undefined : firstCounted;
       const marks = this.#call(sequence, own, strand.genome, origin, anchor, reverse, counted);
 
       const flag = paired ? strand.pairFlags[mate]! : singleFlag;
@@ -121,6 +153,8 @@ export class FragmentWriter {
     const kept = conversion.charCodeAt(0);
     const converted = conversion.charCodeAt(1);
     const mateBit = counted ? 8 : 0;
+    const ignored = this.ignored[counted ? 1 : 0]!;
+    const endCycle = sequence.length - ignored.last;
     const hasGaps = steps.length !== 1;
     const along = hasGaps ? this.#basesAlong(steps, start - origin) : bases;
     const offset = hasGaps ? MARGIN : start - origin;
@@ -140,6 +174,7 @@ export class FragmentWriter {
         marks[at] = MARKS[call]!;
         if (counted && place >= counted.start && place < counted.end) continue;
         const cycle = reverse ? sequence.length - 1 - at : at;
+        if (cycle < ignored.first || cycle >= endCycle) continue;
         const word = call | mateBit | (cycle << 4) | ((place - anchor + REACH) << 17);
         this.#record.setInt32(this.#recordBytes, word, true);
         this.#recordBytes += 4;
