@@ -20,9 +20,15 @@ export function areMates(first: string, second: string, loosely: boolean): boole
   return first.replace(ending, '') === second.replace(ending, '');
 }
 
+/** An aligner may align mates whose names differ as a pair all the same, or as two single reads. */
+export const OTHER_NAMES = ['paired', 'single'] as const;
+export type OtherNames = (typeof OTHER_NAMES)[number];
+
 function describeEnd(file: ReadCursor): string {
   return `${file.fileName} ends after ${counted(file.count, 'record')}`;
 }
+
+export const REORDER = 'put the mates in the same order, for example with "seqkit pair"';
 
 /** Steps through reads in the order that an aligner gets them, and checks that mates match. */
 export class MateCursor {
@@ -32,6 +38,10 @@ export class MateCursor {
   follows = false;
   /** In a mixed file: the reads so far that are known to have no mate. */
   unpaired = 0;
+  /** The pairs so far whose mates have different names, where that is allowed. */
+  misnamed = 0;
+  /** With `otherNames` "single": the name of the last mate, if it was not that of its pair. */
+  #strayName: string | undefined;
   #name = '';
   #awaitsMate = false;
 
@@ -39,6 +49,7 @@ export class MateCursor {
     private readonly layout: Layout,
     private readonly files: ReadCursor[],
     private readonly looseNames: boolean,
+    private readonly otherNames?: OtherNames,
   ) {
     this.read = files[0]!;
   }
@@ -79,6 +90,7 @@ export class MateCursor {
     } else {
       this.follows = this.#awaitsMate;
       if (this.follows) this.#checkMate(read);
+      else if (this.#strayName !== undefined) this.#refuseShift(read, this.#strayName);
     }
     this.#awaitsMate = !this.follows;
     // Of two files, the first still stands on its read when the mate comes.
@@ -91,10 +103,22 @@ export class MateCursor {
     if (first?.isObviousMateOf(read)) return;
     const name = first?.name ?? this.#name;
     if (areMates(name, read.name, this.looseNames)) return;
+    if (this.otherNames) {
+      this.misnamed++;
+      if (this.otherNames === 'single') this.#strayName = read.name;
+      return;
+    }
     const where = first ? ` in ${first.fileName}` : ', which comes before it';
+    throw new InputError(`${read.place} is not the mate of "${excerpt(name)}"${where}; ${REORDER}`);
+  }
+
+  /** An aligner that goes by names would pair these two, unless one of its batches ended here. */
+  #refuseShift(read: ReadCursor, strayName: string): void {
+    this.#strayName = undefined;
+    if (!areMates(strayName, read.name, false)) return;
+    const { fileName } = this.files.at(-1)!;
     throw new InputError(
-      `${read.place} is not the mate of "${excerpt(name)}"${where}; ` +
-        'put the mates in the same order, for example with "seqkit pair"',
+      `${read.place} has its mate one record earlier in ${fileName}; ${REORDER}`,
     );
   }
 

@@ -4,7 +4,7 @@ import { bisulfiteTool } from './bisulfite/tool.js';
 import { eachTool } from './each/tool.js';
 import { demuxTool, pipelineTool } from './illumina/tool.js';
 import { bowtie2Tool } from './reads/bowtie2/tool.js';
-import { bwaTool } from './reads/bwa/tool.js';
+import { bwaMem2Tool, bwaTool } from './reads/bwa/tool.js';
 import { minimap2Tool } from './reads/minimap2/tool.js';
 import { blastTool } from './search/blast/tool.js';
 import { diamondTool } from './search/diamond/tool.js';
@@ -18,6 +18,7 @@ const TOOLS: Tool[] = [
   diamondTool,
   hmmerTool,
   bwaTool,
+  bwaMem2Tool,
   bowtie2Tool,
   minimap2Tool,
   demuxTool,

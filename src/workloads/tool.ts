@@ -5,7 +5,7 @@
 import type { Molecule } from '../formats/alphabet.js';
 import type { SecondPassSizes, Sizes } from '../run-folder/plan-schema.js';
 import type { FilesOf } from './files.js';
-import type { Aligner } from './reads/aligner.js';
+import type { AddSummaries, Aligner } from './reads/aligner.js';
 import type { Usage } from './reads/built-in-command.js';
 import type { ToolCosts } from './search/costs.js';
 import type { Sizing } from './sizing.js';
@@ -104,6 +104,8 @@ export interface ToolFacts {
 
 export interface AlignerSupport {
   load: () => Promise<Aligner>;
+  /** Present if its commands have `summaryLines`. */
+  loadSummaries?: () => Promise<AddSummaries>;
   /** The word that follows the program, as "mem" follows "bwa". */
   mode?: string;
   /** How its command names a reference, and one file of reads or two of mates. */

@@ -3,6 +3,7 @@
 #   kept      "every-read" if each read has exactly one primary record, and otherwise "some-reads"
 #   numbered  1 if the aligner calls a read that has no name by its number
 #   before    the count of reads in earlier chunks
+#   stopped   not 0 if only the header is wanted, as for mates whose names differ
 # ENVIRON["list_reads"] is a command that prints the reads. The header goes to ENVIRON["scratch"]/header.
 
 # Aligners differ in which of the endings "/1", ".1" and "_1" they remove, in the longest name,

@@ -10,7 +10,8 @@ export function alignerTool(name: string, aligner: AlignerSupport, example?: str
     programs: [name],
     load: async () => {
       const { readsWorkload } = await import('./workload.js');
-      return readsWorkload(await aligner.load(), { mode: aligner.mode });
+      const addSummaries = await aligner.loadSummaries?.();
+      return readsWorkload(await aligner.load(), { mode: aligner.mode, addSummaries });
     },
     loadFiles: async () => {
       const { readsFiles } = await import('./files.js');

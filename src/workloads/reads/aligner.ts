@@ -1,5 +1,5 @@
 // What hpcgen needs to know of an aligner. Each has a folder here, and a line in the registry.
-import type { Layout } from '../../formats/mates.js';
+import type { Layout, OtherNames } from '../../formats/mates.js';
 import { NO_BATCHES } from '../../model/task-time.js';
 import type { Word } from '../files.js';
 import type { ToolCosts } from '../search/costs.js';
@@ -77,7 +77,12 @@ export interface Batch {
   /** Whether chunks must be whole batches. */
   whole: boolean;
   paddingSecondsPerRead: number;
+  /** Present if a read of the padding may have only so many bases. */
+  longestPadding?: number;
 }
+
+/** Turns the summary that the aligner printed for each chunk into the lines of the whole run's. */
+export type AddSummaries = (texts: string[]) => string[];
 
 /** An aligner's command, parsed. */
 export interface Alignment {
@@ -87,7 +92,11 @@ export interface Alignment {
   builtIn?: BuiltIn;
   /** A FASTA file, or an index. */
   reference: string;
+  /** Whether the reference may be FASTQ too. */
+  takesFastqReference?: boolean;
   reads: ReadFiles[];
+  /** Whether "<COMMAND" in place of a file of reads stands for that command's output. */
+  readsCommands?: boolean;
   output?: string;
   format: 'sam' | 'paf';
   /** The command, with its files marked. */
@@ -107,6 +116,8 @@ export interface Alignment {
   onlyFormat?: 'fastq' | 'fasta';
   /** Whether it pairs reads by their position alone. */
   looseNames?: boolean;
+  /** What it does with mates whose names differ. Absent if that is an error. */
+  otherNames?: OtherNames;
   /** Whether it takes neighbouring pairs of one name for one fragment. */
   joinsSameNames?: boolean;
   /** Present if results depend on a read's place in the input. */
@@ -130,6 +141,10 @@ export interface Alignment {
   /** The option with which no two runs give the same records. */
   irreproducible?: string;
   unknownOptions?: string[];
+  /** Matches the lines of the summary that it prints on standard error. bash reads it. */
+  summaryLines?: string;
+  /** What the plan says of the command. */
+  notes?: string[];
 }
 
 /** Parses a command. It needs neither the program nor its files. */

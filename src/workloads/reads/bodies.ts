@@ -77,6 +77,7 @@ function alignerRuns(
       padded,
       padReadsAwk: padded ? bash(awkProgram('pad-reads.awk', request)) : undefined,
       batchLetters: alignment.batch?.letters,
+      longest: alignment.batch?.longestPadding ?? 0,
       closed: alignment.batch?.whole ? 1 : 0,
     }),
   );
@@ -99,6 +100,8 @@ export function alignBody(
     locateIndex: bash(locateIndex(index, { name: 'align', tasks }, staged, request)),
     createSideFiles: bash(...createSideFiles),
     alignerRuns: bash(...alignerRuns(alignment, layouts, alignTasks, request)),
+    summarises: alignment.summaryLines !== undefined,
+    summaryLines: alignment.summaryLines,
     checksRecords,
     checkRecordsAwk: checksRecords ? bash(awkProgram('check-records.awk', request)) : undefined,
     listReads: `cut -b 1-1024 ${readFiles}`,

@@ -34,7 +34,6 @@ export interface CheckedCommand {
   writing: Writing;
   /** Bash with which each task that aligns checks the programs and the files again. */
   checks: string[];
-  /** On options with which no two runs give the same records. */
   optionNotes: string[];
 }
 
@@ -63,7 +62,7 @@ export async function checkCommand(
     return aligner(commandWithCopies(asTyped, sideInputs, copyPath), takesValue);
   }
   const alignment = withCopies('path');
-  const optionNotes = irreproducibleNotes(alignment, request);
+  const optionNotes = [...(alignment.notes ?? []), ...irreproducibleNotes(alignment, request)];
   refuseDatabaseSplit(
     request,
     'an aligner needs the whole reference, so only the reads can be split',

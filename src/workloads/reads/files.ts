@@ -1,12 +1,24 @@
 import { InputError } from '../../errors.js';
 import type { FilesOf, Word } from '../files.js';
 import { resolveOutput, resolveSideOutput } from '../output.js';
-import type { Aligner } from './aligner.js';
+import type { Aligner, Alignment } from './aligner.js';
+import { commandIn } from './piped-command.js';
 import { SORT, withoutSort } from './workload.js';
+
+function refuseCommands({ reads }: Alignment): void {
+  const name = reads.flatMap(({ names }) => names).find(name => commandIn(name));
+  if (name === undefined) return;
+  throw new InputError(
+    `${name}: over SSH, it is not clear where this command should run; ` +
+      `to run it on this computer, write <(${commandIn(name)}) without quotes`,
+  );
+}
 
 export function readsFiles(aligner: Aligner): FilesOf {
   return (command, folders) => {
-    const { words, output, format, sideFiles = [] } = aligner(withoutSort(command));
+    const alignment = aligner(withoutSort(command));
+    const { words, output, format, sideFiles = [] } = alignment;
+    if (alignment.readsCommands) refuseCommands(alignment);
     const marked = words.map((word): Word => {
       if (typeof word === 'string' || 'input' in word) return word;
       if (word.output !== output) {

@@ -2,13 +2,16 @@ import { readFileSync, renameSync, rmSync } from 'node:fs';
 import { RunError } from '../../errors.js';
 import { ByteWriter } from '../../formats/byte-writer.js';
 import { linesOf } from '../../formats/line-reader.js';
+import { sumOf } from '../../numbers.js';
 import { temporaryNameFor } from '../../run-folder/atomic-write.js';
 import { counted } from '../../words.js';
 import { neededOutputs, publishFiles } from '../output.js';
 import type { TaskContext } from '../workload.js';
+import type { AddSummaries } from './aligner.js';
+import { misnamedNote } from './messages.js';
 import { type Place, readPlace } from './places.js';
 import { combine } from './samtools.js';
-import { HEADER_SUM, type Settings } from './settings.js';
+import { HEADER_SUM, type Settings, SUMMARY } from './settings.js';
 
 const SAM_COLUMNS = 11;
 
@@ -88,12 +91,29 @@ function unpairedNotes({ end, unpaired }: Place): string[] {
   return [`${readsHave} no mate next to them in the file, and were aligned singly.`];
 }
 
-export function joinTask(context: TaskContext, settings: Settings): Promise<void> {
-  const lastPlace = checkedPlaces(context).at(-1)!;
+function misnamedNotes(places: Place[], { otherNames }: Settings): string[] {
+  const misnamed = sumOf(places, place => place.misnamed);
+  return misnamed === 0 ? [] : [misnamedNote(counted(misnamed, 'pair'), otherNames!)];
+}
+
+function summaryNotes(context: TaskContext, addSummaries: AddSummaries): string[] {
+  return addSummaries(neededOutputs(context, SUMMARY).map(path => readFileSync(path, 'utf8')));
+}
+
+export function joinTask(
+  context: TaskContext,
+  settings: Settings,
+  addSummaries?: AddSummaries,
+): Promise<void> {
+  const places = checkedPlaces(context);
   if (settings.checksRecords) refuseDifferentHeaders(context);
   return publishFiles(context, async target => {
     await joinRecords(context, settings, target);
     joinSideFiles(context, settings);
-    return unpairedNotes(lastPlace);
+    return [
+      ...unpairedNotes(places.at(-1)!),
+      ...misnamedNotes(places, settings),
+      ...(settings.summarises ? summaryNotes(context, addSummaries!) : []),
+    ];
   });
 }

@@ -1,4 +1,5 @@
 // What the aligners and samtools warn of. Both grep and JavaScript read these patterns.
+import { type OtherNames, REORDER } from '../../formats/mates.js';
 import { commandLine } from '../../shell.js';
 import { withWarnings } from '../warnings.js';
 
@@ -35,6 +36,17 @@ export function withAlignerWarnings(command: string): string {
 export function withWarningChecks(command: string): string {
   const check = commandLine(['refuse_warning', HARMFUL_WARNING, CONSEQUENCE]);
   return `${withAlignerWarnings(command)}\n${check}`;
+}
+
+const WITH_OTHER_NAMES: Record<OtherNames, string> = {
+  paired: `The aligner pairs them by their order. If they are not mates, ${REORDER}`,
+  single:
+    'The aligner takes them for single reads. To align them as pairs, ' +
+    'give both mates the same name, or names that end in /1 and /2',
+};
+
+export function misnamedNote(pairs: string, otherNames: OtherNames): string {
+  return `Warning: in ${pairs}, the mates have different names. ${WITH_OTHER_NAMES[otherNames]}.`;
 }
 
 /** minimap2 colours its warnings, even in a file. */

@@ -13,8 +13,9 @@ import { versionNotes } from './caution.js';
 import { checkCommand, type CheckedCommand, type ReadsCommand } from './check-command.js';
 import { chooseChunks, type Chunking } from './chunks.js';
 import { toolVersionOf } from './find-program.js';
+import { misnamedNote } from './messages.js';
 import { SORT_BYTES } from './samtools.js';
-import { HEADER_SUM, type Settings, type Writing } from './settings.js';
+import { HEADER_SUM, type Settings, SUMMARY, type Writing } from './settings.js';
 import type { Sources } from './sources.js';
 
 /** To read, merge and compress sorted records again, on one core. */
@@ -94,6 +95,7 @@ function settingsFor(
   return {
     sources: reads.sources,
     looseNames: alignment.looseNames ?? false,
+    otherNames: alignment.otherNames,
     batchLetters: wholeBatchLetters(alignment, request),
     keepsNamesakes: alignment.joinsSameNames,
     chunkEnds: decision.segments.map(({ own }) => own.end.letters),
@@ -102,6 +104,7 @@ function settingsFor(
     writing: { ...writing, cramReference: reference.cramReference },
     sideFiles,
     checksRecords: checksRecords(alignment, decision.choice.querySegments, request),
+    summarises: alignment.summaryLines !== undefined,
     own: alignment.builtIn?.settings(reference.index),
   };
 }
@@ -132,6 +135,7 @@ function alignStage(
   const alignTasks = { tasks, threads, staged, padded, index: reference.index, checks };
   const outputs = ['hits', 'place', WARNINGS];
   if (settings.checksRecords) outputs.push(HEADER_SUM);
+  if (settings.summarises) outputs.push(SUMMARY);
   outputs.push(...sideFiles.map(({ name }) => name));
   if (alignment.builtIn) outputs.push(...alignment.builtIn.outputs);
   return {
@@ -184,6 +188,7 @@ export async function planReads(
   const untestedNotes = versionNotes(programs);
   const notes = [
     describeReads(reads),
+    ...(reads.hasMisnamed ? [misnamedNote('some pairs', alignment.otherNames!)] : []),
     ...reference.notes,
     ...untestedNotes,
     ...checked.optionNotes,

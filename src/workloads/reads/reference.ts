@@ -76,19 +76,32 @@ function isFasta(path: string): boolean {
   return compressorOf(head) === 'gzip' || /^(\s|\xef\xbb\xbf)*>/.test(head.toString('latin1'));
 }
 
-export async function estimateLetters(path: string, name: string): Promise<number> {
+function isFastq(path: string): boolean {
+  return isFile(path) && bytesAt(path, 0, 1).toString() === '@';
+}
+
+/** `takesFastq` is for an aligner whose reference may be reads. */
+export async function estimateLetters(
+  path: string,
+  name: string,
+  takesFastq = false,
+): Promise<number> {
   const { chunks, share } = await sampleText(path, name);
   let letters = 0;
+  let bytes = 0;
   let firstCharacter = '';
   let inTitle = false;
   let head: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
     if (head.length === 0) head = Buffer.from(chunk.subarray(0, HEAD_BYTES));
     const text: string = (inTitle ? '>' : '') + chunk.toString('latin1');
+    bytes += chunk.length;
     firstCharacter ||= text.trimStart().charAt(0);
     letters += text.replace(/>.*|\s+/g, '').length;
     inTitle = text.lastIndexOf('>') > text.lastIndexOf('\n');
   }
+  // Half of FASTQ's characters are qualities.
+  if (takesFastq && firstCharacter === '@') return Math.ceil(bytes / 2 / share);
   if (firstCharacter !== '>' || letters === 0) {
     throw new InputError(`${name}: not a FASTA file with sequences in it${kindHint(head)}`);
   }
@@ -116,6 +129,7 @@ function findReference(
   const stem = isElsewhere ? join(ownIndex.folder, ownIndex.prefix) : path;
   const fasta = FASTA_ENDINGS.map(ending => stem + ending).find(isFasta);
   if (ownIndex || fasta) return { ownIndex, fasta };
+  if (alignment.takesFastqReference && isFastq(path)) return { fasta: path };
   if (!existsSync(path)) throw new InputError(`${name}: no index or FASTA file of this name`);
   const hint = isFile(path) ? kindHint(bytesAt(path, 0, HEAD_BYTES)) : '';
   throw new InputError(`${name}: neither an index nor a FASTA file, plain or in gzip${hint}`);
@@ -131,8 +145,9 @@ async function openCacheFolder(
   name: string,
   kinds: [string, ...string[]],
   request: PlanRequest,
+  takesFastq = false,
 ): Promise<{ folder: string; letters: number }> {
-  const estimate = (): Promise<number> => estimateLetters(fasta, name);
+  const estimate = (): Promise<number> => estimateLetters(fasta, name, takesFastq);
   const { folder, content } = await openCacheEntry(fasta, kinds, z.number(), request, estimate);
   return { folder, letters: content };
 }
@@ -165,11 +180,17 @@ async function useCachedIndex(
   version: string | undefined,
   request: PlanRequest,
 ): Promise<IndexPlan> {
-  const { reference: name } = alignment;
+  const { reference: name, takesFastqReference } = alignment;
   const recipe = alignment.recipe(fasta);
   const kinds: [string, ...string[]] = [recipe.kind];
   if (recipe.earlierKind) kinds.push(recipe.earlierKind);
-  const { folder, letters } = await openCacheFolder(fasta, name, kinds, request);
+  const { folder, letters } = await openCacheFolder(
+    fasta,
+    name,
+    kinds,
+    request,
+    takesFastqReference,
+  );
   recipe.checkSize?.(cappedLetters(letters, fasta), version);
 
   const names = Object.keys(recipe.parts);
@@ -202,12 +223,20 @@ function withoutCramReference(reason: string): CramPlan {
   return { missingParts: [], notes: [`${reason}, so the CRAM file will store every base itself.`] };
 }
 
+/** It may be compressed. */
+async function holdsFastq(path: string, name: string): Promise<boolean> {
+  const { chunks } = await sampleText(path, name);
+  for await (const chunk of chunks) return chunk.toString('latin1', 0, 1) === '@';
+  return false;
+}
+
 async function planCramReference(
   fasta: string | undefined,
   name: string,
   request: PlanRequest,
 ): Promise<CramPlan> {
   if (!fasta) return withoutCramReference(`There is no FASTA file next to ${name}`);
+  if (await holdsFastq(fasta, name)) return withoutCramReference(`${name} is FASTQ`);
   const entry = await openCacheFolder(fasta, name, ['cram'], request);
   // samtools writes the reference's path into the header.
   if (/[\t\n\r]/.test(entry.folder)) {

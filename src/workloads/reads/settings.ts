@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LAYOUTS } from '../../formats/mates.js';
+import { LAYOUTS, OTHER_NAMES } from '../../formats/mates.js';
 
 const CONTAINERS = ['text', 'bam', 'cram'] as const;
 
@@ -21,6 +21,7 @@ export const settingsSchema = z.object({
     }),
   ),
   looseNames: z.boolean(),
+  otherNames: z.enum(OTHER_NAMES).optional(),
   /** Present if chunks are whole batches. */
   batchLetters: z.number().optional(),
   /** Whether neighbouring pairs of one name stay in one chunk. */
@@ -34,6 +35,8 @@ export const settingsSchema = z.object({
   sideFiles: z.array(z.object({ name: z.string(), path: z.string() })),
   /** Whether tasks compare their records with their reads, and leave HEADER_SUM. */
   checksRecords: z.boolean().optional(),
+  /** Whether tasks leave SUMMARY. */
+  summarises: z.boolean().optional(),
   /** A built-in aligner's. */
   own: z.unknown().optional(),
 });
@@ -42,6 +45,9 @@ export type Source = Settings['sources'][number];
 
 /** Written by align.sh: the checksum of a task's header, without lines that quote its command. */
 export const HEADER_SUM = 'header-sum';
+
+/** Written by align.sh: the counts that the aligner printed. */
+export const SUMMARY = 'summary';
 
 /** The file of a piece that holds a source's reads. */
 export function pieceFileOf({ layout }: Pick<Source, 'layout'>): string {

@@ -13,6 +13,7 @@ import { sumOf } from '../../numbers.js';
 import { type Fingerprint, fingerprint } from '../../run-folder/fingerprint.js';
 import type { PlanRequest } from '../workload.js';
 import type { Alignment } from './aligner.js';
+import { commandIn, saveCommandOutput } from './piped-command.js';
 import type { Source } from './settings.js';
 
 /** The aligner's options are tried on so many reads, cut to this length. */
@@ -26,6 +27,8 @@ export interface Sources {
   reads: number;
   bases: number;
   longestBases: number;
+  /** Whether the start of the files has mates whose names differ. */
+  hasMisnamed: boolean;
   /** The first few reads of the first source, as an aligner would get them. */
   writeFirstReads: (path: string) => void;
 }
@@ -44,9 +47,12 @@ interface SourceSize {
   reads: number;
   bases: number;
   longestBases: number;
+  misnamed: number;
   /** The first few reads, as FASTQ or FASTA. */
   firstReads: string;
 }
+
+type Reading = Pick<Alignment, 'reads' | 'readsCommands' | 'looseNames' | 'otherNames'>;
 
 class EndOfSample extends Error {}
 
@@ -74,6 +80,19 @@ export async function saveIfPiped(
     throw new InputError(`${name}: cannot read it: ${causeOf(error)}`);
   }
   return { name, path: join(runFolder, copyName), currentPath };
+}
+
+async function saveFromCommand(
+  name: string,
+  label: number,
+  request: PlanRequest,
+): Promise<InputFile> {
+  const copyName = `piped-${label}`;
+  const currentPath = join(request.draftFolder, copyName);
+  await saveCommandOutput(commandIn(name)!, currentPath, request).catch((error: unknown) => {
+    throw new InputError(`${name}: cannot read it: ${causeOf(error)}`);
+  });
+  return { name, path: join(request.runFolder, copyName), currentPath };
 }
 
 /** The start of a file of reads. Its cursor throws EndOfSample if the file goes on. */
@@ -107,11 +126,11 @@ async function readToEnd(cursor: ReadCursor): Promise<void> {
 async function estimateSize(
   layout: Layout,
   files: InputFile[],
-  looseNames: boolean,
+  { looseNames = false, otherNames }: Reading,
 ): Promise<SourceSize> {
   const samples = await Promise.all(files.map(openSample));
   const cursors = samples.map(({ cursor }) => cursor);
-  const mates = new MateCursor(layout, cursors, looseNames);
+  const mates = new MateCursor(layout, cursors, looseNames, otherNames);
   let reads = 0;
   let bases = 0;
   let bytes = 0;
@@ -139,7 +158,8 @@ async function estimateSize(
     const wholeBytes = sumOf(samples, sample => sample.wholeBytes());
     // The first record may be longer than the sample.
     if (reads === 0) {
-      return { reads: 1, bases: Math.round(wholeBytes), longestBases: wholeBytes, firstReads };
+      const whole = Math.round(wholeBytes);
+      return { reads: 1, bases: whole, longestBases: wholeBytes, misnamed: 0, firstReads };
     }
     scale = wholeBytes / bytes;
   }
@@ -147,22 +167,23 @@ async function estimateSize(
     reads: Math.round(reads * scale),
     bases: Math.round(bases * scale),
     longestBases,
+    misnamed: mates.misnamed,
     firstReads,
   };
 }
 
-export async function openSources(
-  { reads: readFiles, looseNames = false }: Pick<Alignment, 'reads' | 'looseNames'>,
-  request: PlanRequest,
-): Promise<Sources> {
+export async function openSources(reading: Reading, request: PlanRequest): Promise<Sources> {
   const sources: Source[] = [];
   const sizes: SourceSize[] = [];
   const inputs: Fingerprint[] = [];
   let fileCount = 0;
-  for (const { layout, names } of readFiles) {
+  for (const { layout, names } of reading.reads) {
     const files: InputFile[] = [];
-    for (const name of names) files.push(await saveIfPiped(name, fileCount++, request));
-    const size = await estimateSize(layout, files, looseNames);
+    for (const name of names) {
+      const save = reading.readsCommands && commandIn(name) ? saveFromCommand : saveIfPiped;
+      files.push(await save(name, fileCount++, request));
+    }
+    const size = await estimateSize(layout, files, reading);
     sizes.push(size);
     sources.push({
       layout,
@@ -183,6 +204,7 @@ export async function openSources(
     reads: sumOf(sizes, size => size.reads),
     bases: sumOf(sizes, size => size.bases),
     longestBases: Math.max(1, ...sizes.map(size => size.longestBases)),
+    hasMisnamed: sizes.some(size => size.misnamed > 0),
     writeFirstReads: path => ByteWriter.to(path, writer => writer.text(sizes[0]!.firstReads)),
   };
 }

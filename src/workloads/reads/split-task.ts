@@ -53,14 +53,14 @@ async function* countedChunks(path: string, progress: Progress): Chunks {
 
 async function openSource(
   { layout, files }: Source,
-  looseNames: boolean,
+  { looseNames, otherNames }: Settings,
   progress: Progress,
 ): Promise<MateCursor> {
   const opening = files.map(async ({ path, name }) => {
     const { chunks } = await plainText(countedChunks(path, progress), name);
     return new ReadCursor(chunks, name);
   });
-  return new MateCursor(layout, await Promise.all(opening), looseNames);
+  return new MateCursor(layout, await Promise.all(opening), looseNames, otherNames);
 }
 
 /** Says where a chunk ends. */
@@ -92,15 +92,16 @@ function goalOf(
  */
 export function splitTask(context: TaskContext, settings: Settings): Promise<void> {
   const { run, stage } = context;
-  const { sources, looseNames, batchLetters, keepsNamesakes, chunkEnds } = settings;
+  const { sources, batchLetters, keepsNamesakes, chunkEnds } = settings;
   const files = sources.flatMap(source => source.files);
   const progress = { bytesRead: 0, totalBytes: sumOf(files, ({ path }) => statSync(path).size) };
-  const openers = sources.map(source => () => openSource(source, looseNames, progress));
+  const openers = sources.map(source => () => openSource(source, settings, progress));
   const cutter = new ReadCutter(openers, batchLetters, keepsNamesakes);
   const earlierEnds = findEarlierEnds(context, chunkEnds.length);
 
   async function writeChunk(chunk: number, goal: Goal, folder: string): Promise<void> {
     const start = cutter.reads;
+    const misnamedBefore = cutter.misnamed;
     const writers = new Map<string, ByteWriter>();
     for (const name of new Set(sources.map(pieceFileOf))) {
       writers.set(name, new ByteWriter(join(folder, name)));
@@ -109,7 +110,8 @@ export function splitTask(context: TaskContext, settings: Settings): Promise<voi
     await cutter.copyChunk(goal, writerOfEachSource);
     for (const writer of writers.values()) writer.close();
     if (chunk === chunkEnds.length - 1) refuseChangedInputs(run.plan.inputs);
-    const place = { start, end: cutter.reads, unpaired: cutter.unpaired };
+    const misnamed = cutter.misnamed - misnamedBefore;
+    const place = { start, end: cutter.reads, unpaired: cutter.unpaired, misnamed };
     writeFileSync(join(folder, 'place'), placeText(place));
   }
 

@@ -1,5 +1,5 @@
 import type { TaskContext, Workload } from '../workload.js';
-import type { Aligner } from './aligner.js';
+import type { AddSummaries, Aligner } from './aligner.js';
 import { withoutColours } from './messages.js';
 import { type Settings, settingsSchema } from './settings.js';
 
@@ -10,11 +10,13 @@ export const withoutSort = (command: string[]): string[] => command.filter(word 
 interface ReadsOptions {
   /** The word that follows the program, as "mem" follows "bwa". */
   mode?: string;
+  addSummaries?: AddSummaries;
   /** In place of the usual join. */
   join?: (context: TaskContext, settings: Settings) => Promise<void>;
 }
 
-export function readsWorkload(aligner: Aligner, { mode, join }: ReadsOptions = {}): Workload {
+export function readsWorkload(aligner: Aligner, options: ReadsOptions = {}): Workload {
+  const { mode, join, addSummaries } = options;
   return {
     async plan(request) {
       const { planReads } = await import('./plan.js');
@@ -32,7 +34,7 @@ export function readsWorkload(aligner: Aligner, { mode, join }: ReadsOptions = {
         await join(context, settings);
       } else {
         const { joinTask } = await import('./join-task.js');
-        await joinTask(context, settings);
+        await joinTask(context, settings, addSummaries);
       }
     },
   };

@@ -5,6 +5,7 @@
 ## LOCATE_INDEX       locate-index.sh
 ## CREATE_SIDE_FILES  create-side-file.sh, for each file that the aligner writes beside its records
 ## ALIGNER_RUNS       align-file.sh, once for pairs and once for single reads
+## SUMMARISES         whether the aligner prints counts, whose lines SUMMARY_LINES matches
 ## CHECKS_RECORDS     whether the records are compared with the reads
 ## CHECK_RECORDS_AWK  runs check-records.awk, which explains LIST_READS, KEPT and NUMBERED
 ## SORT, TEXT         whether the records are sorted, and if not, whether they stay SAM or PAF
@@ -16,13 +17,31 @@ cp "$piece/place" "$scratch/place"
 read -r reads_before reads_after _ <"$scratch/place"
 echo "chunk $task: reads $((reads_before + 1)) to $reads_after"
 @CREATE_SIDE_FILES@
+# if @SUMMARISES@
+run_aligner() {
+  @ALIGNER_RUNS@
+}
+# The join adds up the chunks' summaries. In the logs, MultiQC would take each for a sample.
+set_summary_aside() {
+  local line pattern=@SUMMARY_LINES@
+  while IFS= read -r line || [[ -n $line ]]; do
+    if [[ $line =~ $pattern ]]; then printf '%s\n' "$line"; else printf '%s\n' "$line" >&2; fi
+  done >"$scratch/summary"
+}
+align() {
+  { run_aligner 2>&1 >&4 | set_summary_aside; } 4>&1
+}
+# else
 align() {
   @ALIGNER_RUNS@
 }
+# end if
 # if @CHECKS_RECORDS@
 check_records() {
+  local misnamed
+  read -r _ _ _ misnamed <"$scratch/place"
   cut -f 1-3 | piece=$piece scratch=$scratch list_reads=@LIST_READS@ \
-    @CHECK_RECORDS_AWK@ -v kept=@KEPT@ -v numbered=@NUMBERED@ -v before="$reads_before"
+    @CHECK_RECORDS_AWK@ -v kept=@KEPT@ -v numbered=@NUMBERED@ -v before="$reads_before" -v stopped="$misnamed"
 }
 # end if
 align_and_write() {

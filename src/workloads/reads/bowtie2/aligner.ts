@@ -17,6 +17,7 @@ import { type Argument, Arguments, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles } from '../index-files.js';
 import { BOWTIE2 } from './program.js';
 import * as options from './options.js';
+import { SUMMARY_LINES } from './summary.js';
 
 const { READ_FLAGS, READ_FILE_FLAGS, LOG_FLAGS } = options;
 const ALL_READ_FLAGS = Object.values(READ_FLAGS).flat();
@@ -267,6 +268,7 @@ export const bowtie2: Aligner = ([executable = '', ...words], takesValue) => {
     threads: given.wholeNumber('-p') || given.wholeNumber('--threads') || undefined,
     onlyFormat: given.has('-f') ? 'fasta' : 'fastq',
     looseNames: true,
+    otherNames: 'paired',
     sideFiles: sides.flatMap(writtenFiles),
     unsplittable: reasonNotToSplit(given, reads),
     headless: options.HEADLESS_FLAGS.find(flag => given.has(flag)),
@@ -277,5 +279,6 @@ export const bowtie2: Aligner = ([executable = '', ...words], takesValue) => {
     numbersReads: true,
     irreproducible: options.RANDOM_FLAGS.find(flag => given.has(flag)),
     unknownOptions: given.unknown,
+    summaryLines: SUMMARY_LINES,
   };
 };

@@ -1,26 +1,22 @@
 import { bash, fillBash } from '../../../bash-template.js';
 import { InputError } from '../../../errors.js';
-import type { Layout } from '../../../formats/mates.js';
 import { commandLine } from '../../../shell.js';
+import { grouped } from '../../../words.js';
 import type { Word } from '../../files.js';
 import {
   type Aligner,
+  type Alignment,
   type Index,
   type IndexRecipe,
   type Invocation,
   readCosts,
+  type ReadFiles,
 } from '../aligner.js';
-import { type Argument, Arguments, wordsOf } from '../arguments.js';
+import { type Argument, Arguments, type TakesValue, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
-import { BWA } from './program.js';
-import { INDEX_ENDINGS, withAltContigs } from './alt-contigs.js';
+import { withAltContigs } from './alt-contigs.js';
+import { type Flavour, MEM2, ORIGINAL } from './flavours.js';
 
-/** Of releases 0.7.17 to 0.7.19. */
-const SYNTAX = {
-  name: 'bwa mem',
-  valuedLetters: 'kcvsrtRABOEUwLdTQDmINofWxGhyKXHFz',
-  flagLetters: '51qpaMCSPVYju',
-};
 /** From this level of -v, bwa writes its reasoning among the records. */
 const DEBUGGING_LEVEL = 4;
 /** Without -K, a batch has this many bases for each thread. */
@@ -29,42 +25,54 @@ const MAX_BATCH_LETTERS = 2 ** 31 - 1;
 /** A task gives its own. */
 const REPLACED_FLAGS = ['-t', '-K', '-o', '-f', '-p'];
 
-function findIndex(path: string): Index | undefined {
-  const prefix = isFile(`${path}.64.bwt`) ? `${path}.64` : path;
+function findIndex({ indexEndings, prefers64 }: Flavour, path: string): Index | undefined {
+  const prefix = prefers64 && isFile(`${path}.64.bwt`) ? `${path}.64` : path;
   const lettersOf = (): number => parseInt(bytesAt(`${prefix}.ann`, 0, 32).toString());
-  const index = indexOfFiles(prefix, INDEX_ENDINGS, lettersOf, ['.alt']);
-  const preferred = prefix === path ? [`${path}.64.bwt`] : [];
+  const index = indexOfFiles(prefix, indexEndings, lettersOf, ['.alt']);
+  const preferred = prefers64 && prefix === path ? [`${path}.64.bwt`] : [];
   return index && { ...index, optionalFiles: [`${prefix}.alt`, ...preferred] };
 }
 
-function indexRecipe(executable: string, fasta: string): IndexRecipe {
+function indexRecipe(flavour: Flavour, executable: string, fasta: string): IndexRecipe {
   const altPath = `${fasta}.alt`;
+  const kind = flavour.program.executable;
   return {
-    kind: 'bwa',
-    earlierKind: isFile(altPath) ? 'bwa-alt' : undefined,
-    withOptionalFiles: index => withAltContigs(index, altPath),
+    kind,
+    earlierKind: isFile(altPath) ? `${kind}-alt` : undefined,
+    withOptionalFiles: index => withAltContigs(index, flavour.indexEndings, altPath),
     parts: { bwa: call => fillBash('bwa/index.sh', { bwa: bash(call(executable)) }) },
     prefix: 'bwa/index',
-    secondsPerLetter: 9e-7,
-    memoryBytesPerLetter: 5.5,
-    bytesPerLetter: 1.75,
+    ...flavour.indexCosts,
   };
 }
 
-function layoutOf(given: Arguments, readNames: string[]): Layout {
-  if (!given.has('-p')) return readNames.length === 2 ? 'paired' : 'single';
-  if (readNames.length > 1) {
-    given.refuse('-p would make bwa ignore the second file of reads; leave one of them out');
-  }
-  return 'mixed';
+function readsOf(given: Arguments, names: string[], notes: string[]): ReadFiles {
+  if (!given.has('-p')) return { layout: names.length === 2 ? 'paired' : 'single', names };
+  if (names.length > 1) notes.push(`With -p, bwa ignores the second file of reads, ${names[1]}.`);
+  return { layout: 'mixed', names: names.slice(0, 1) };
+}
+
+/** bwa reads a number up to its first other character, so "10M" is 10. */
+function numberOf(given: Arguments, flag: string): number | undefined {
+  const number = parseInt(given.value(flag) ?? '', 10);
+  return number > 0 ? number : undefined;
 }
 
 function batchLettersOf(given: Arguments): number {
-  // bwa reads "10M" as 10, which is more likely a mistake than a wish.
-  const letters = given.wholeNumber('-K', 0, MAX_BATCH_LETTERS);
-  if (letters) return letters;
-  const threads = given.wholeNumber('-t') || 1;
-  return LETTERS_PER_THREAD * threads;
+  const letters = numberOf(given, '-K') ?? LETTERS_PER_THREAD * (numberOf(given, '-t') ?? 1);
+  if (given.has('-K') && letters > MAX_BATCH_LETTERS) {
+    given.refuse(`-K: bwa takes at most ${MAX_BATCH_LETTERS}, got "${given.value('-K')}"`);
+  }
+  return letters;
+}
+
+function batchNotes(given: Arguments): string[] {
+  const typed = given.value('-K') ?? '0';
+  if (/^\d+$/.test(typed)) return [];
+  const letters = grouped(batchLettersOf(given));
+  return [
+    `bwa reads -K ${typed} as batches of ${letters} bases. If you meant more, use digits only.`,
+  ];
 }
 
 function markFiles({ flag, value }: Argument): Word[] {
@@ -80,49 +88,67 @@ function alignCommand(executable: string, given: Arguments, invocation: Invocati
   return `${call(executable)} mem ${commandLine(options)} -K ${batchLetters} ${index} -`;
 }
 
-export const bwa: Aligner = ([executable = '', mode = '', ...words], takesValue) => {
+function costsOf(flavour: Flavour, given: Arguments): Alignment['costs'] {
+  const { program, baseBytes, bytesPerDbLetter, bytesPerBatchLetter } = flavour;
+  const batchLetters = batchLettersOf(given);
+  return readCosts({
+    tool: [program.executable, 'mem', ...given.values('-x').slice(-1)].join(' '),
+    secondsPerQueryLetter: flavour.secondsPerQueryLetter,
+    secondsPerDbLetter: flavour.secondsPerDbLetter,
+    privateBytes(queryLetters, dbLetters) {
+      const batchBytes = bytesPerBatchLetter * Math.min(queryLetters, batchLetters);
+      return baseBytes + bytesPerDbLetter * dbLetters + batchBytes;
+    },
+  });
+}
+
+function parse(flavour: Flavour, command: string[], takesValue?: TakesValue): Alignment {
+  const [executable = '', mode = '', ...words] = command;
+  const { program, valuedLetters, flagLetters } = flavour;
+  const name = `${program.executable} mem`;
   if (mode !== 'mem') {
-    const typed = `bwa ${mode}`.trim();
+    const typed = `${program.executable} ${mode}`.trim();
     throw new InputError(
-      `hpcgen splits "bwa mem", not "${typed}"; run that command without hpcgen`,
+      `hpcgen splits "${name}", not "${typed}"; run that command without hpcgen`,
     );
   }
-  const given = new Arguments(words, SYNTAX, takesValue);
+  const given = new Arguments(words, { name, valuedLetters, flagLetters }, takesValue);
   const [reference, ...names] = given.operands;
   if (reference === undefined || names.length < 1 || names.length > 2) {
     return given.refuse('expected a reference and one or two files of reads');
   }
-  const layout = layoutOf(given, names);
-  const letters = batchLettersOf(given);
+  const notes = batchNotes(given);
+  const reads = readsOf(given, names, notes);
+  const { layout } = reads;
   const marked = given.options.flatMap(markFiles);
   const debugs = parseInt(given.value('-v') ?? '') >= DEBUGGING_LEVEL;
 
   return {
-    program: { ...BWA, executable },
+    program: { ...program, executable },
     reference,
-    reads: [{ layout, names }],
+    reads: [reads],
+    readsCommands: true,
     output: given.value('-o', '-f'),
     format: 'sam',
-    words: [executable, mode, ...marked, reference, ...names.map(input => ({ input }))],
-    costs: readCosts({
-      tool: ['bwa mem', ...given.values('-x').slice(-1)].join(' '),
-      secondsPerQueryLetter: 6e-7,
-      secondsPerDbLetter: 2e-9,
-      privateBytes: (queryLetters, dbLetters) =>
-        2 ** 29 + 1.8 * dbLetters + 30 * Math.min(queryLetters, letters),
-    }),
-    threads: given.wholeNumber('-t') || undefined,
-    findIndex,
-    recipe: fasta => indexRecipe(executable, fasta),
+    words: [executable, mode, ...marked, reference, ...reads.names.map(input => ({ input }))],
+    costs: costsOf(flavour, given),
+    threads: numberOf(given, '-t'),
+    findIndex: path => findIndex(flavour, path),
+    recipe: fasta => indexRecipe(flavour, executable, fasta),
     align: invocation => alignCommand(executable, given, invocation),
     // Each batch of pairs gets its own estimate of the insert size, unless -I gives one.
     batch: {
-      letters,
+      letters: batchLettersOf(given),
       whole: layout === 'mixed' || (layout === 'paired' && !given.has('-I')),
-      paddingSecondsPerRead: 1.5e-6,
+      paddingSecondsPerRead: flavour.paddingSecondsPerRead,
+      longestPadding: flavour.longestPadding,
     },
     kept: debugs ? undefined : 'every-read',
     unsplittable: debugs ? 'this level of -v writes other text among the records' : undefined,
     unknownOptions: given.unknown,
+    notes,
   };
-};
+}
+
+export const bwa: Aligner = (command, takesValue) => parse(ORIGINAL, command, takesValue);
+export const bwaMem2: Aligner = (command, takesValue) => parse(MEM2, command, takesValue);

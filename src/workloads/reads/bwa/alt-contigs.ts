@@ -15,15 +15,13 @@ import { temporaryNameFor } from '../../../run-folder/atomic-write.js';
 import type { Index } from '../aligner.js';
 import { isFile } from '../index-files.js';
 
-export const INDEX_ENDINGS = ['.bwt', '.sa', '.ann', '.amb', '.pac'];
-
 /** A folder with the .alt file and links to the index, which may be built later. */
-function linkIndex(folder: string, prefix: string, alt: Buffer): void {
+function linkIndex(folder: string, prefix: string, endings: string[], alt: Buffer): void {
   const draft = temporaryNameFor(folder);
   try {
     mkdirSync(draft);
     writeFileSync(join(draft, 'index.alt'), alt, { flush: true });
-    for (const ending of INDEX_ENDINGS) {
+    for (const ending of endings) {
       symlinkSync(join('..', prefix + ending), join(draft, `index${ending}`));
     }
     renameSync(draft, folder);
@@ -36,14 +34,14 @@ function linkIndex(folder: string, prefix: string, alt: Buffer): void {
 }
 
 /** A cached index as bwa is to see it. Each content of `path` has a folder, so none goes stale. */
-export function withAltContigs(index: Index, path: string): Index {
+export function withAltContigs(index: Index, endings: string[], path: string): Index {
   if (!isFile(path)) return { ...index, optionalFiles: [path] };
   try {
     const alt = readFileSync(path);
     const digest = createHash('sha256').update(alt).digest('hex');
     const name = `alt-${digest.slice(0, 12)}`;
     const folder = join(index.folder, name);
-    if (!existsSync(folder)) linkIndex(folder, index.prefix, alt);
+    if (!existsSync(folder)) linkIndex(folder, index.prefix, endings, alt);
     return { ...index, names: [name], prefix: `${name}/index`, optionalFiles: [path] };
   } catch (error) {
     throw new InputError(`${path}: cannot copy it to ${index.folder}: ${causeOf(error)}`);

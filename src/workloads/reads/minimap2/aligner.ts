@@ -236,6 +236,7 @@ export const minimap2: Aligner = ([executable = '', ...words], takesValue) => {
   return {
     program: { ...MINIMAP2, executable },
     reference,
+    takesFastqReference: true,
     reads,
     output: given.value('-o'),
     format,
@@ -245,6 +246,7 @@ export const minimap2: Aligner = ([executable = '', ...words], takesValue) => {
     findIndex: path => findIndex(path, mergesParts),
     recipe: () => indexRecipe(executable, given, reference),
     align: invocation => alignCommand(executable, given, invocation),
+    otherNames: 'single',
     joinsSameNames: reads[0]!.layout === 'paired',
     kept: keptReads(given, format),
     rereads: mergesParts ? '--split-prefix' : undefined,

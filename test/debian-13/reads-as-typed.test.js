@@ -1,0 +1,2 @@
+import './use-newer-tools.js';
+import '../e2e/reads-as-typed.test.js';
