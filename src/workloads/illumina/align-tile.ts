@@ -5,7 +5,7 @@ import { RunError } from '../../errors.js';
 import { viewOf } from '../../formats/copy-bytes.js';
 import { lineBlocks } from '../../formats/line-blocks.js';
 import type { Spool } from '../../formats/spool.js';
-import { type Lane, matesIn } from './bcl/conversion.js';
+import { type Lane, matesIn, slotsPerSample } from './bcl/conversion.js';
 import { type LaneCounts, METRICS } from './bcl/counts.js';
 import { sumOf, upTo } from '../../numbers.js';
 import { filterThrough } from '../reads/filter.js';
@@ -67,10 +67,11 @@ function planInput(
 ): { sections: Section[]; batchLetters: number } {
   const { reads, streams, lane, counts } = tile;
   const mates = matesIn(lane);
+  const slots = slotsPerSample(lane);
   const hasReads = (sample: number): boolean => sample > 0 && counts.reads[sample]! > 0;
   const samples = upTo(lane.samples.length).filter(hasReads);
   const basesOf = (sample: number): number =>
-    sumOf(upTo(mates), read => counts.metrics[METRICS * (sample * lane.reads.length + read)]!);
+    sumOf(upTo(mates), read => counts.metrics[METRICS * (sample * slots + read)]!);
   const wantedLetters = Math.ceil(
     (BATCH_HEADROOM * sumOf(samples, basesOf)) / (samples.length || 1),
   );
@@ -79,7 +80,7 @@ function planInput(
 
   const sections: Section[] = [];
   for (const sample of samples) {
-    const stream = streams[sample * lane.reads.length]!;
+    const stream = streams[sample * slots]!;
     const readGroup = readGroupId(conversion, lane, sample);
     sections.push({
       stream,

@@ -1,6 +1,6 @@
 import { split } from 'shlex';
 import type { Tool } from '../tool.js';
-import type { LaneOptions } from './bcl/plan-lane.js';
+import type { LaneOptions } from './bcl/lane-options.js';
 import type { Word } from '../files.js';
 import { type Arguments, wordsOf } from '../reads/arguments.js';
 import { parseBuiltInCommand } from '../reads/built-in-command.js';
@@ -68,7 +68,7 @@ function laneOptions(given: Arguments): LaneOptions {
   return {
     masks: given.values('--use-bases-mask'),
     mismatches: mismatches?.split(',').map(Number),
-    indexReads: given.has('--create-fastq-for-index-reads'),
+    indexReads: given.has('--create-fastq-for-index-reads') || undefined,
     reversesI5: orientation && orientation !== 'as-read',
     stringency: stringency === undefined ? undefined : share,
     minTrimmedLength: given.wholeNumber('--minimum-trimmed-read-length'),

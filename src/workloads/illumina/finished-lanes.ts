@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { filterPath } from './bcl/clusters.js';
 import type { Conversion, Lane } from './bcl/conversion.js';
-import { countsSchema, type LaneCounts } from './bcl/counts.js';
+import { countsSchema, hadAllFiles, type LaneCounts } from './bcl/counts.js';
 import { readTileRanges } from './bcl/tile-files.js';
 import type { Settings } from './settings.js';
 
@@ -33,7 +33,7 @@ function laneKey(conversion: Conversion, lane: Lane, tiles: number[], alignerKey
 
 export function describeFinishedLanes(settings: Settings, allCounts: LaneCounts[]): FinishedLanes {
   const { conversion, aligning, files, outputFolder } = settings;
-  const complete = allCounts.filter(({ missingFiles }) => missingFiles === 0);
+  const complete = allCounts.filter(hadAllFiles);
   const lanes = complete.map(counts => {
     const lane = conversion.lanes.find(({ lane }) => lane === counts.lane)!;
     return { key: laneKey(conversion, lane, counts.tiles, aligning!.key), counts };

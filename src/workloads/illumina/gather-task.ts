@@ -22,7 +22,7 @@ import { filterThrough } from '../reads/filter.js';
 import { encodingOptions, indexSorted, samtools, SORT_BYTES } from '../reads/samtools.js';
 import { toolWords } from '../run-tool.js';
 import type { TaskContext } from '../workload.js';
-import type { Lane } from './bcl/conversion.js';
+import { type Lane, slotsPerSample } from './bcl/conversion.js';
 import { readContents } from './contents.js';
 import { readGroupId, readGroupLine } from './read-groups.js';
 import type { Settings } from './settings.js';
@@ -50,7 +50,7 @@ function readGroupsOf(file: number, { conversion, filesOfLanes }: Settings): Rea
   const groups: ReadGroup[] = [];
   for (const [at, lane] of conversion.lanes.entries()) {
     const slot = filesOfLanes[at]!.indexOf(file);
-    if (slot !== -1) groups.push({ lane, sample: slot / lane.reads.length });
+    if (slot !== -1) groups.push({ lane, sample: slot / slotsPerSample(lane) });
   }
   return groups;
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { InputError } from '../../errors.js';
 import { SAMTOOLS } from '../reads/program.js';
-import { type Conversion, matesIn } from './bcl/conversion.js';
+import { type Conversion, matesByPool, matesIn } from './bcl/conversion.js';
 import type { Fingerprint } from '../../run-folder/fingerprint.js';
 import type { Alignment } from '../reads/aligner.js';
 import {
@@ -87,9 +87,9 @@ export async function planAligning(
 ): Promise<PlannedAligning> {
   const { aligner, options, container } = aligning;
   const mates = matesIn(lanes[0]!);
-  if (mates > 2 || lanes.some(lane => matesIn(lane) !== mates)) {
+  if (mates > 2 || lanes.flatMap(matesByPool).some(count => count !== mates)) {
     throw new InputError(
-      'the pipeline aligns one or two reads of each cluster, the same in every lane; ' +
+      'the pipeline aligns one or two reads of each cluster, the same in every lane and sample; ' +
         'check the bases mask',
     );
   }

@@ -7,11 +7,13 @@ import {
   type Lane,
   laneName,
   type OutputRead,
+  readsBySample,
   type Sample,
+  slotsPerSample,
 } from './bcl/conversion.js';
 import type { LaneCounts } from './bcl/counts.js';
 import type { Problem } from '../../model/problem.js';
-import { sumOf } from '../../numbers.js';
+import { sumOf, upTo } from '../../numbers.js';
 import { counted } from '../../words.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
 import { toolVersionOf } from '../reads/find-program.js';
@@ -61,7 +63,10 @@ function filesOf(
     if (isUndetermined && isUnindexed(lane)) return undefined;
     return `${stem}${lanePart}_${read.kind}${read.number}_001.fastq.gz`;
   }
-  return lane.samples.flatMap(sample => lane.reads.map(read => fileOf(sample, read)));
+  const slots = upTo(slotsPerSample(lane));
+  return readsBySample(lane).flatMap((reads, sample) =>
+    slots.map(slot => reads[slot] && fileOf(lane.samples[sample]!, reads[slot])),
+  );
 }
 
 function describeProblem(

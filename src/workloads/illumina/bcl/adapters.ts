@@ -1,4 +1,4 @@
-import type { Lane, OutputRead } from './conversion.js';
+import type { OutputRead, Pool } from './conversion.js';
 
 const N = 78;
 /** "#", which is quality 2. */
@@ -14,7 +14,7 @@ export class AdapterTrimmer {
 
   constructor(
     { adapters }: OutputRead,
-    private readonly rules: Lane['trimming'],
+    private readonly rules: Pool['trimming'],
   ) {
     this.#adapters = adapters.map(({ bases, masks }) => ({
       bases: Buffer.from(bases),

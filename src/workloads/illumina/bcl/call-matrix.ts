@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
-import { causeOf, InputError } from '../../../errors.js';
+import { isPermanent, logIgnored } from './tile-files.js';
 import type { TileReader } from './tile-reader.js';
 
 /** Some of a tile's clusters. Row r has the call of cluster `first + i` at `r * stride + i`. */
@@ -19,11 +19,6 @@ const CACHE_LINE_BYTES = 64;
 function strideFor(clusters: number): number {
   const lines = Math.ceil(clusters / CACHE_LINE_BYTES);
   return CACHE_LINE_BYTES * (lines | 1);
-}
-
-/** Whether the file itself is missing or damaged, so that a retry would fail too. */
-function isPermanent(error: unknown): boolean {
-  return error instanceof InputError && 'permanent' in error && Boolean(error.permanent);
 }
 
 /**
@@ -80,8 +75,7 @@ export class CallMatrix {
       reader.readCycle(cycle, target);
     } catch (error) {
       if (!this.ignoresMissing || !isPermanent(error)) throw error;
-      const cause = causeOf(error).replace(/; copy it again.*/, '');
-      console.error(`read as N: ${cause}`);
+      logIgnored('read as N', error);
       target.fill(0);
       this.missing++;
     }

@@ -26,7 +26,7 @@ export function filterPath(runFolder: string, tile: Tile, range?: TileRange): st
 /** A byte for each cluster, whose lowest bit is set if it passed. */
 export function readFilter(runFolder: string, tile: Tile, range?: TileRange): Buffer {
   const path = filterPath(runFolder, tile, range);
-  return withFileErrors(path, tile, undefined, () => {
+  return withFileErrors(path, tile, 'filter', () => {
     if (range) return readExactly(path, HEADER_BYTES + range.first, range.clusters);
     const bytes = readFileSync(path);
     // The oldest files begin with the count.
@@ -72,6 +72,13 @@ function readClocs(path: string, clusters: number): Int32Array {
   return positions;
 }
 
+/** For a tile without positions, as in bcl2fastq: x is 0, and y counts the clusters from 0. */
+export function numberedPositions(clusters: number): Int32Array {
+  const positions = new Int32Array(2 * clusters);
+  for (let cluster = 0; cluster < clusters; cluster++) positions[2 * cluster + 1] = cluster;
+  return positions;
+}
+
 /** x and y of each cluster in turn. */
 export function readPositions(
   runFolder: string,
@@ -82,7 +89,7 @@ export function readPositions(
   const stem = join(intensitiesFolder(runFolder), laneName(tile.lane), stemOf(tile, range));
   const shared = join(intensitiesFolder(runFolder), 's.locs');
   const path = [`${stem}.locs`, `${stem}.clocs`, shared].find(existsSync) ?? `${stem}.locs`;
-  return withFileErrors(path, tile, undefined, () => {
+  return withFileErrors(path, tile, 'positions', () => {
     if (path.endsWith('.clocs')) return readClocs(path, clusters);
     return readLocs(path, clusters, path === shared ? undefined : range);
   });

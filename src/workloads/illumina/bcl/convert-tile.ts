@@ -2,12 +2,13 @@ import { reverseComplementInPlace } from '../../../formats/bases.js';
 import { copyBytes, viewOf } from '../../../formats/copy-bytes.js';
 import type { Spool } from '../../../formats/spool.js';
 import { writeInteger } from '../../../formats/write-integer.js';
-import { AdapterTrimmer } from './adapters.js';
 import type { CallBlock, CallMatrix } from './call-matrix.js';
-import { type Conversion, cyclesIn, type Lane } from './conversion.js';
+import { type Conversion, type Lane, slotsPerSample } from './conversion.js';
 import { decodeIndex, decodeRead, Q30_SHIFT, tallyOf } from './decode-calls.js';
 import { IndexMatcher } from './index-matcher.js';
 import { emptyCounts, type LaneCounts, METRICS, UnknownIndexes } from './counts.js';
+import { MatrixRows, type PlacedPool, type PlacedRead } from './matrix-rows.js';
+import { PoolMatcher } from './pool-matcher.js';
 import { TileReader } from './tile-reader.js';
 
 const LF = 10;
@@ -25,10 +26,11 @@ const MAX_TITLE_BYTES = 4096;
  * sample, or -1 to drop that read.
  */
 export class LaneConverter {
-  readonly #matcher: IndexMatcher;
-  readonly #trimmers: (AdapterTrimmer | undefined)[];
-  /** The matrix's rows: the reads' cycles, then the UMIs', then the indexes'. */
-  readonly #cycles: number[];
+  readonly #matcher: IndexMatcher | PoolMatcher;
+  readonly #rows = new MatrixRows();
+  /** The lane's own settings, and those of each barcode. */
+  readonly #ownPool: PlacedPool;
+  readonly #barcodePools: PlacedPool[];
   readonly #title = Buffer.alloc(MAX_TITLE_BYTES);
   readonly #titleView = viewOf(this.#title);
 
@@ -38,17 +40,16 @@ export class LaneConverter {
     private readonly matrix: CallMatrix,
     private readonly streams: Int32Array,
   ) {
-    this.#matcher = new IndexMatcher(lane);
-    this.#trimmers = lane.reads.map(read =>
-      read.adapters.length > 0 ? new AdapterTrimmer(read, lane.trimming) : undefined,
-    );
-    this.#cycles = cyclesIn(lane);
+    this.#ownPool = this.#rows.place(lane);
+    const pools = lane.pools?.map(pool => this.#rows.place(pool));
+    this.#barcodePools = lane.barcodes.map(({ pool }) => pools?.[pool!] ?? this.#ownPool);
+    this.#matcher = pools ? new PoolMatcher(lane, pools) : new IndexMatcher(lane);
   }
 
   convert(tile: number, spool: Spool): LaneCounts {
     const { lane, matrix } = this;
     const { runFolder, run } = this.conversion;
-    const reader = new TileReader(runFolder, { lane: lane.lane, tile });
+    const reader = new TileReader(runFolder, { lane: lane.lane, tile }, this.conversion);
     const positions = reader.positions();
     const counts = { ...emptyCounts(lane), tiles: [tile], clusters: reader.filter.length };
     const missingBefore = matrix.missing;
@@ -56,13 +57,15 @@ export class LaneConverter {
     const prefixBytes = this.#title.write(
       `@${run.instrument}:${run.number}:${run.flowcell}:${lane.lane}:${tile}:`,
     );
-    for (const block of matrix.blocks(reader, this.#cycles)) {
+    for (const block of matrix.blocks(reader, this.#rows.cycles)) {
       this.#convertBlock(block, reader.filter, positions, prefixBytes, spool, counts, unknown);
     }
     spool.flush();
     return {
       ...counts,
       missingFiles: matrix.missing - missingBefore,
+      missingFilters: Number(reader.lacksFilter),
+      missingPositions: Number(reader.lacksPositions),
       unknown: unknown.mostCommon(),
     };
   }
@@ -80,12 +83,13 @@ export class LaneConverter {
     counts: LaneCounts,
     unknown: UnknownIndexes,
   ): void {
-    const { reads, umis, indexes, barcodes, samples } = this.lane;
+    const { barcodes, samples } = this.lane;
     const { withFailedReads } = this.conversion;
     const title = this.#title;
-    const firstUmiRow = reads.reduce((rows, { cycles }) => rows + cycles.length, 0);
-    const firstLength = indexes[0]?.cycles.length ?? 0;
-    const secondLength = indexes[1]?.cycles.length ?? 0;
+    const slots = slotsPerSample(this.lane);
+    const matcher = this.#matcher;
+    const poolMatcher = matcher instanceof PoolMatcher ? matcher : undefined;
+    const indexMatcher = matcher instanceof IndexMatcher ? matcher : undefined;
 
     for (let at = 0; at < clusters; at++) {
       const cluster = first + at;
@@ -93,19 +97,21 @@ export class LaneConverter {
       counts.passed += passed;
       if (passed === 0 && !withFailedReads) continue;
 
+      // Where samples differ in their settings, the title depends on the sample.
+      let barcode = poolMatcher ? poolMatcher.match(calls, stride, at) : -1;
+      const pool = barcode === -1 ? this.#ownPool : this.#barcodePools[barcode]!;
+      const { reads, umis, firstIndex, secondIndex } = pool;
+
       // The position and the UMIs.
       let end = writeInteger(title, prefixBytes, positions[2 * cluster]!);
       title[end++] = COLON;
       end = writeInteger(title, end, positions[2 * cluster + 1]!);
-      let from = firstUmiRow * stride + at;
       for (let number = 0; number < umis.length; number++) {
-        const { cycles, reversed } = umis[number]!;
-        const { length } = cycles;
+        const { row, length, reversed } = umis[number]!;
         title[end++] = number === 0 ? COLON : PLUS;
         if (reversed) title[end++] = SMALL_R;
-        decodeIndex(calls, from, stride, length, title, end);
+        decodeIndex(calls, row * stride + at, stride, length, title, end);
         if (reversed) reverseComplementInPlace(title.subarray(end, end + length));
-        from += length * stride;
         end += length;
       }
 
@@ -121,26 +127,29 @@ export class LaneConverter {
 
       // The indexes, and the sample that they match.
       const indexStart = end;
-      const firstCode = decodeIndex(calls, from, stride, firstLength, title, end);
+      const firstLength = firstIndex.length;
+      const firstFrom = firstIndex.row * stride + at;
+      const firstCode = decodeIndex(calls, firstFrom, stride, firstLength, title, end);
       end += firstLength;
+      const secondLength = secondIndex.length;
       if (secondLength > 0) title[end++] = PLUS;
-      from += firstLength * stride;
-      const secondCode = decodeIndex(calls, from, stride, secondLength, title, end);
+      const secondFrom = secondIndex.row * stride + at;
+      const secondCode = decodeIndex(calls, secondFrom, stride, secondLength, title, end);
       end += secondLength;
-      const barcode = this.#matcher.match(firstCode, secondCode);
+      if (indexMatcher) barcode = indexMatcher.match(firstCode, secondCode);
       const sample = barcode === -1 ? 0 : barcodes[barcode]!.sample;
-      if (barcode !== -1) counts.barcodes[3 * barcode + this.#matcher.mismatches]!++;
+      if (barcode !== -1) counts.barcodes[3 * barcode + matcher.mismatches]!++;
       else if (firstLength > 0) unknown.add(title.toString('latin1', indexStart, end));
       if (firstLength === 0) end = writeInteger(title, end, samples[sample]!.number);
       title[end++] = LF;
       counts.reads[sample]!++;
 
-      from = at;
-      for (let read = 0; read < reads.length; read++) {
-        title[numberAt] = ZERO + reads[read]!.number;
-        const slot = sample * reads.length + read;
+      for (let place = 0; place < reads.length; place++) {
+        const read = reads[place]!;
+        title[numberAt] = ZERO + read.number;
+        const from = read.row * stride + at;
+        const slot = sample * slots + place;
         this.#writeRead(calls, from, stride, slot, read, end, spool, counts.metrics);
-        from += reads[read]!.cycles.length * stride;
       }
     }
   }
@@ -151,13 +160,11 @@ export class LaneConverter {
     from: number,
     stride: number,
     slot: number,
-    read: number,
+    { length, isTemplate, trimmer }: PlacedRead,
     titleBytes: number,
     spool: Spool,
     metrics: number[],
   ): void {
-    const { cycles, kind } = this.lane.reads[read]!;
-    const { length } = cycles;
     const { bytes: text, view } = spool;
     const stream = this.streams[slot]!;
     // A read that is dropped is still counted, in the room after another stream's end.
@@ -168,7 +175,6 @@ export class LaneConverter {
     copyBytes(this.#titleView, 0, titleBytes, view, start);
     let tally = decodeRead(calls, from, stride, length, view, bases, qualities);
     let kept = length;
-    const trimmer = this.#trimmers[read];
     if (trimmer) {
       kept = trimmer.trim(text, bases, qualities, length);
       if (trimmer.trimmed > 0) {
@@ -178,7 +184,7 @@ export class LaneConverter {
         metrics[METRICS * slot + 3]! += trimmer.trimmed;
       }
     }
-    if (this.lane.reverseComplements && kind === 'R') {
+    if (this.lane.reverseComplements && isTemplate) {
       reverseComplementInPlace(text.subarray(bases, bases + kept));
       text.subarray(qualities, qualities + kept).reverse();
     }

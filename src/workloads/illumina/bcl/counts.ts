@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Lane } from './conversion.js';
+import { type Lane, slotsPerSample } from './conversion.js';
 
 /**
  * The numbers in `metrics` for each read of each sample: the bases, those of quality 30 or more,
@@ -16,6 +16,9 @@ export const countsSchema = z.object({
   clusters: z.number(),
   passed: z.number(),
   missingFiles: z.number(),
+  /** Tiles that were converted without their filter, or without their positions. */
+  missingFilters: z.number().optional(),
+  missingPositions: z.number().optional(),
   /** For each sample. */
   reads: numbers,
   /** For each barcode: its reads with 0, 1 and 2 mismatches. */
@@ -25,7 +28,8 @@ export const countsSchema = z.object({
 });
 export type LaneCounts = z.infer<typeof countsSchema>;
 
-export function emptyCounts({ lane, samples, barcodes, reads }: Lane): LaneCounts {
+export function emptyCounts(planned: Lane): LaneCounts {
+  const { lane, samples, barcodes } = planned;
   const zeros = (length: number): number[] => Array.from({ length }, () => 0);
   return {
     lane,
@@ -35,7 +39,7 @@ export function emptyCounts({ lane, samples, barcodes, reads }: Lane): LaneCount
     missingFiles: 0,
     reads: zeros(samples.length),
     barcodes: zeros(3 * barcodes.length),
-    metrics: zeros(METRICS * samples.length * reads.length),
+    metrics: zeros(METRICS * samples.length * slotsPerSample(planned)),
     unknown: {},
   };
 }
@@ -43,12 +47,24 @@ export function emptyCounts({ lane, samples, barcodes, reads }: Lane): LaneCount
 export function addCounts(total: LaneCounts, more: LaneCounts): void {
   total.tiles.push(...more.tiles);
   for (const key of ['clusters', 'passed', 'missingFiles'] as const) total[key] += more[key];
+  for (const key of ['missingFilters', 'missingPositions'] as const) {
+    total[key] = (total[key] ?? 0) + (more[key] ?? 0);
+  }
   for (const key of ['reads', 'barcodes', 'metrics'] as const) {
     for (const [at, value] of more[key].entries()) total[key][at]! += value;
   }
   for (const [index, count] of Object.entries(more.unknown)) {
     total.unknown[index] = (total.unknown[index] ?? 0) + count;
   }
+}
+
+/** Whether no missing or damaged file was ignored. */
+export function hadAllFiles({
+  missingFiles,
+  missingFilters,
+  missingPositions,
+}: LaneCounts): boolean {
+  return !missingFiles && !missingFilters && !missingPositions;
 }
 
 /** An index, and how often it was read. */

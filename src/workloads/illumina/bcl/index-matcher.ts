@@ -9,12 +9,10 @@ const MAX_CACHED = 200_000;
  * The mismatches over the shorter one's length. An N in an index stands for any base. An N in a
  * read is a base that was not called, and is a mismatch.
  */
-export function distanceOf(index: string, other: string, otherIsRead = false): number {
+function distanceOf(index: string, read: string): number {
   let distance = 0;
-  for (let at = Math.min(index.length, other.length) - 1; at >= 0; at--) {
-    if (index[at] !== other[at] && index[at] !== 'N' && (otherIsRead || other[at] !== 'N')) {
-      distance++;
-    }
+  for (let at = Math.min(index.length, read.length) - 1; at >= 0; at--) {
+    if (index[at] !== read[at] && index[at] !== 'N') distance++;
   }
   return distance;
 }
@@ -42,7 +40,7 @@ class IndexSequences {
     }
     found = [];
     for (let at = 0; at < this.sequences.length; at++) {
-      const distance = distanceOf(this.sequences[at]!, read, true);
+      const distance = distanceOf(this.sequences[at]!, read);
       if (distance <= this.mismatches) found.push(4 * at + distance);
     }
     if (this.#cache.size === MAX_CACHED) this.#cache.clear();
@@ -58,7 +56,7 @@ export class IndexMatcher {
   readonly #second: IndexSequences;
   readonly #barcodes = new Map<number, number>();
 
-  constructor({ barcodes, indexes }: Lane) {
+  constructor({ barcodes, indexes }: Pick<Lane, 'barcodes' | 'indexes'>) {
     const sequencesOf = (at: number): IndexSequences =>
       new IndexSequences(
         barcodes.map(barcode => barcode.indexes[at] ?? ''),

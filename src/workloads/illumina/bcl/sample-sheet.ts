@@ -12,6 +12,8 @@ export interface SheetRow {
   lanes: number[];
   /** As written, in capitals. */
   indexes: [string, string];
+  /** The name of the 10x Genomics set that the indexes came from. */
+  indexSet?: string;
   /** Columns that override a setting for this sample, by the setting's key. */
   settings: Partial<Record<string, string>>;
 }
@@ -23,6 +25,8 @@ export interface SampleSheet {
   /** By key, which is in small letters and digits only. */
   settings: Map<string, { name: string; value: string; line: number }>;
   rows: SheetRow[];
+  /** The files in which names of index sets were looked up. */
+  indexFiles?: string[];
 }
 
 export function rowsInLane({ rows }: SampleSheet, lane: number): SheetRow[] {
@@ -51,7 +55,7 @@ interface Line {
 
 /** The mark that occurs most often in the samples' heading. */
 function delimiterOf(text: string): string {
-  const heading = /^.*sample[ _]?id.*$/im.exec(text)?.[0] ?? '';
+  const heading = /^.*(sample[ _]?id|lane\W+sample\W+index).*$/im.exec(text)?.[0] ?? '';
   let best = ',';
   for (const mark of [';', '\t']) {
     if (heading.split(mark).length > heading.split(best).length) best = mark;
@@ -82,8 +86,9 @@ function linesOf(text: string, name: string): Line[] {
   }
 }
 
-/** Numbers and ranges, such as "1+3-4". */
+/** Numbers and ranges, such as "1+3-4", or "*" for every lane. */
 function lanesOf(text: string, place: string): number[] {
+  if (text === '*') return [];
   const parts = text.split(/[\s+,;]+/).filter(Boolean);
   return parts.flatMap(part => {
     const range = /^(\d{1,3})(?:-(\d{1,3}))?$/.exec(part);
@@ -97,7 +102,7 @@ function lanesOf(text: string, place: string): number[] {
 }
 
 function indexesOf(firstCell: string, secondCell: string): SheetRow['indexes'] {
-  const basesOf = (cell: string): string => cell.toUpperCase().replace(/^NOINDEX$/, '');
+  const basesOf = (cell: string): string => cell.toUpperCase().replace(/^(NOINDEX|NA)$/, '');
   const first = basesOf(firstCell);
   const second = basesOf(secondCell);
   // Older sheets hold both indexes in one cell.
@@ -119,7 +124,10 @@ function rowOf({ line, cells }: Line, keys: string[], name: string): SheetRow {
   }
   const id = cell('sampleid', 'samplename');
   if (!id) throw new InputError(`${place}: this sample has no Sample_ID`);
-  const overridden = OVERRIDES.filter(key => cell(key));
+  // "na" marks a setting that does not apply. For an adapter it means that there is none.
+  const applies = (key: string): boolean =>
+    key.startsWith('adapterread') || !/^na$/i.test(cell(key));
+  const overridden = OVERRIDES.filter(key => cell(key) && applies(key));
   return {
     line,
     id,
@@ -134,6 +142,9 @@ function rowOf({ line, cells }: Line, keys: string[], name: string): SheetRow {
 function rowsOf([heading, ...lines]: Line[], name: string): SheetRow[] {
   if (!heading) return [];
   const keys = heading.cells.map(keyOf);
+  // The simple sheet of 10x Genomics has the heading Lane,Sample,Index.
+  const isSimple = keys.filter(Boolean).join() === 'lane,sample,index';
+  if (isSimple) keys[keys.indexOf('sample')] = 'sampleid';
   if (!keys.includes('sampleid')) {
     throw new InputError(
       `${name}:${heading.line}: the samples' heading has no Sample_ID column; ` +

@@ -1,7 +1,6 @@
 import { InputError } from '../../../errors.js';
 import { excerpt } from '../../../printable.js';
-import type { Lane, Sample } from './conversion.js';
-import { distanceOf } from './index-matcher.js';
+import type { Sample } from './conversion.js';
 import type { SampleSheet, SheetRow } from './sample-sheet.js';
 
 export const UNDETERMINED: Sample = {
@@ -26,14 +25,24 @@ export function safeName(text: string): string {
   return [...safe].slice(0, maxCharacters).join('');
 }
 
+/** Whether Sample_Project and Sample_Name go into the paths of files. */
+export interface FileNaming {
+  usesProjects: boolean;
+  usesNames: boolean;
+}
+
+const BCL2FASTQ_NAMING: FileNaming = { usesProjects: true, usesNames: true };
+
 /**
  * As bcl2fastq does: numbered by first appearance, in a folder for the project, and in one for the
  * ID if the name is another.
  */
-export function sampleOf({ id, name, project }: SheetRow, sheet: SampleSheet): Sample {
-  const ids = [...new Set(sheet.rows.map(row => row.id))];
+export function sampleOf(row: SheetRow, sheet: SampleSheet, naming = BCL2FASTQ_NAMING): Sample {
+  const { id, project } = row;
+  const name = naming.usesNames ? row.name : id;
+  const ids = [...new Set(sheet.rows.map(other => other.id))];
   const folders: string[] = [];
-  if (project) folders.push(safeName(project));
+  if (project && naming.usesProjects) folders.push(safeName(project));
   if (name !== id) folders.push(safeName(id));
   return {
     number: ids.indexOf(id) + 1,
@@ -44,14 +53,18 @@ export function sampleOf({ id, name, project }: SheetRow, sheet: SampleSheet): S
   };
 }
 
-export function refuseBadIndexes({ name }: SampleSheet, rows: SheetRow[], lane: number): void {
+export function refuseBadIndexes(
+  { name, indexFiles }: SampleSheet,
+  rows: SheetRow[],
+  lane: number,
+): void {
   for (const { line, id, indexes } of rows) {
     const invalid = indexes.find(index => /[^ACGTN]/.test(index));
     if (invalid?.startsWith('SI-')) {
-      throw new InputError(
-        `${name}:${line}: ${excerpt(invalid)} names a 10x Genomics index set; ` +
-          `give the sample a row for each of the set's sequences, which 10x publishes`,
-      );
+      const problem = `${excerpt(invalid)} names a 10x Genomics index set`;
+      const where = indexFiles ? ` that is not in ${indexFiles.join(' or ')}` : '';
+      const fix = "give --index-sets the kit's CSV or JSON file, which 10x publishes";
+      throw new InputError(`${name}:${line}: ${problem}${where}; ${fix}`);
     }
     if (invalid) {
       throw new InputError(
@@ -65,39 +78,6 @@ export function refuseBadIndexes({ name }: SampleSheet, rows: SheetRow[], lane: 
         `${name}:${line}: ${excerpt(id)} has no index, but shares lane ${lane} with ` +
           `${excerpt(other.id)}; give each sample of the lane an index`,
       );
-    }
-  }
-}
-
-function describeRow({ id, indexes, line }: SheetRow): string {
-  const barcode = indexes.filter(Boolean).join('+');
-  return `${excerpt(id)} (${barcode}, line ${line})`;
-}
-
-function fixForCollision(distances: number[]): string {
-  const maxDistance = Math.max(0, ...distances);
-  if (maxDistance === 0) return 'correct one of them';
-  const safeMismatches = Math.floor((maxDistance - 1) / 2);
-  return `give --barcode-mismatches ${safeMismatches}`;
-}
-
-/** Two samples collide if one read could match both. `rows` are those of the barcodes. */
-export function refuseCollisions(
-  { lane, barcodes, indexes }: Lane,
-  { name }: SampleSheet,
-  rows: SheetRow[],
-): void {
-  for (const [at, barcode] of barcodes.entries()) {
-    for (let before = 0; before < at; before++) {
-      if (barcodes[before]!.sample === barcode.sample) continue;
-      const distances = indexes.map((_, index) =>
-        distanceOf(barcode.indexes[index]!, barcodes[before]!.indexes[index]!),
-      );
-      if (distances.some((distance, index) => distance > 2 * indexes[index]!.mismatches)) continue;
-      const row = rows[at]!;
-      const both = `${describeRow(rows[before]!)} and ${describeRow(row)}`;
-      const problem = `in lane ${lane}, the indexes of ${both} collide`;
-      throw new InputError(`${name}:${row.line}: ${problem}; ${fixForCollision(distances)}`);
     }
   }
 }

@@ -3,8 +3,8 @@ import { excerpt } from '../../../printable.js';
 import type { SampleSheet, SheetRow } from './sample-sheet.js';
 
 /**
- * The settings that hold in one lane. A column of the samples overrides a setting, and must then
- * agree within the lane.
+ * The settings that hold for some rows. A column of the samples overrides a setting, if all these
+ * rows agree in it.
  */
 export class SheetSettings {
   constructor(
@@ -21,18 +21,17 @@ export class SheetSettings {
     for (const key of keys) {
       const general = sheet?.settings.get(key);
       const valueOf = (row: SheetRow): string | undefined => row.settings[key] ?? general?.value;
-      const different = rows.find(row => valueOf(row) !== valueOf(rows[0]!));
-      if (different) {
-        const problem =
-          `${different.id} has different settings from ${rows[0]!.id} ` + `in the same lane`;
-        const fix = 'convert them in separate runs';
-        throw new InputError(`${sheet!.name}:${different.line}: ${problem}; ${fix}`);
-      }
-      const own = rows[0]?.settings[key];
+      const agree = rows.every(row => valueOf(row) === valueOf(rows[0]!));
+      const own = agree ? rows[0]?.settings[key] : undefined;
       if (own) return { value: own, place: `${sheet!.name}:${rows[0]!.line}` };
       if (general) return { value: general.value, place: `${sheet!.name}:${general.line}` };
     }
     return undefined;
+  }
+
+  /** Whether the sheet or any of the rows has this setting. */
+  isSet(key: string): boolean {
+    return this.find(key) !== undefined || this.rows.some(row => row.settings[key]);
   }
 
   matching(key: string, pattern: RegExp, expected: string): string | undefined {

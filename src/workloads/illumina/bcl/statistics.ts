@@ -3,7 +3,16 @@ import { reverseComplement } from '../../../formats/bases.js';
 import { sumOf } from '../../../numbers.js';
 import { tableLines } from '../../../table.js';
 import { counted, grouped } from '../../../words.js';
-import { type Conversion, isUnindexed, type Lane } from './conversion.js';
+import {
+  type Barcode,
+  type Conversion,
+  isUnindexed,
+  type Lane,
+  type OutputRead,
+  poolOf,
+  readsBySample,
+  slotsPerSample,
+} from './conversion.js';
 import { mostCommon, type LaneCounts, METRICS } from './counts.js';
 
 /** How many of each lane's unknown indexes are in Stats.json, and in the summary. */
@@ -28,28 +37,36 @@ interface SampleResult {
   ReadMetrics: ReadMetric[];
 }
 
-function sampleResult({ lane, counts }: CountedLane, sample: number): SampleResult {
+function sampleResult(metrics: number[], reads: OutputRead[], NumberReads: number): SampleResult {
   const ReadMetrics: ReadMetric[] = [];
-  for (const [read, { kind, number }] of lane.reads.entries()) {
+  for (const [read, { kind, number }] of reads.entries()) {
     if (kind !== 'R') continue;
-    const start = METRICS * (sample * lane.reads.length + read);
-    const metrics = counts.metrics.slice(start, start + METRICS);
-    const [Yield = 0, YieldQ30 = 0, QualityScoreSum = 0, TrimmedBases = 0] = metrics;
+    const own = metrics.slice(METRICS * read, METRICS * (read + 1));
+    const [Yield = 0, YieldQ30 = 0, QualityScoreSum = 0, TrimmedBases = 0] = own;
     ReadMetrics.push({ ReadNumber: number, Yield, YieldQ30, QualityScoreSum, TrimmedBases });
   }
   return {
-    NumberReads: counts.reads[sample]!,
+    NumberReads,
     Yield: sumOf(ReadMetrics, ({ Yield }) => Yield),
     ReadMetrics,
   };
 }
 
+function sampleResults({ lane, counts }: CountedLane): SampleResult[] {
+  const perSample = METRICS * slotsPerSample(lane);
+  return readsBySample(lane).map((reads, sample) => {
+    const metrics = counts.metrics.slice(perSample * sample, perSample * (sample + 1));
+    return sampleResult(metrics, reads, counts.reads[sample]!);
+  });
+}
+
 /** For each of a sample's barcodes: its reads by their number of mismatches. */
 function indexMetrics({ lane, counts }: CountedLane, sample: number): object[] {
-  const maxMismatches = Math.max(0, ...lane.indexes.map(({ mismatches }) => mismatches));
   const metrics: object[] = [];
   for (const [at, barcode] of lane.barcodes.entries()) {
     if (barcode.sample !== sample) continue;
+    const { indexes } = poolOf(lane, barcode);
+    const maxMismatches = Math.max(0, ...indexes.map(({ mismatches }) => mismatches));
     const byMismatches = counts.barcodes.slice(3 * at, 3 * at + maxMismatches + 1);
     metrics.push({
       IndexSequence: barcode.indexes.filter(Boolean).join('+'),
@@ -62,7 +79,7 @@ function indexMetrics({ lane, counts }: CountedLane, sample: number): object[] {
 function laneResult(countedLane: CountedLane): object {
   const { lane, counts } = countedLane;
   const isIndexed = !isUnindexed(lane);
-  const results = lane.samples.map((_, sample) => sampleResult(countedLane, sample));
+  const results = sampleResults(countedLane);
   const demuxResults = lane.samples.map(({ id, name }, sample) => ({
     SampleId: id,
     SampleName: name,
@@ -119,15 +136,18 @@ const REVERSALS = [
   { i7: true, i5: true, how: 'both indexes reverse-complemented' },
 ];
 
-function hintFor(unknownIndex: string, { barcodes, samples }: Lane): string {
-  const [first = '', second = ''] = unknownIndex.split('+');
-  const fits = (seen: string, index = '', reversed = false): boolean =>
-    seen.startsWith(reversed ? reverseComplement(index) : index);
+function hintFor(unknownIndex: string, lane: Lane): string {
+  const letters = unknownIndex.replace('+', '');
+  const shownCycles = lane.indexes.flatMap(({ cycles }) => cycles);
+  function fits(barcode: Barcode, at: number, reversed: boolean): boolean {
+    const index = barcode.indexes[at] ?? '';
+    const cycles = poolOf(lane, barcode).indexes[at]?.cycles ?? [];
+    const seen = cycles.map(cycle => letters[shownCycles.indexOf(cycle)]).join('');
+    return seen.startsWith(reversed ? reverseComplement(index) : index);
+  }
   for (const { i7, i5, how } of REVERSALS) {
-    const found = barcodes.find(
-      ({ indexes }) => fits(first, indexes[0], i7) && fits(second, indexes[1], i5),
-    );
-    if (found) return `would match ${samples[found.sample]!.id} with ${how}`;
+    const found = lane.barcodes.find(barcode => fits(barcode, 0, i7) && fits(barcode, 1, i5));
+    if (found) return `would match ${lane.samples[found.sample]!.id} with ${how}`;
   }
   return '';
 }
@@ -144,8 +164,9 @@ interface SampleTotal {
 function sampleTotals(lanes: CountedLane[]): SampleTotal[] {
   const totals = new Map<string, SampleTotal>();
   for (const countedLane of lanes) {
+    const results = sampleResults(countedLane);
     for (const [sample, { number, id }] of countedLane.lane.samples.entries()) {
-      const { NumberReads, Yield, ReadMetrics } = sampleResult(countedLane, sample);
+      const { NumberReads, Yield, ReadMetrics } = results[sample]!;
       const label = id.replace(/\p{Cc}/gu, ' ');
       const key = `${number} ${label}`;
       const total = totals.get(key) ?? { number, label, reads: 0, bases: 0, q30Bases: 0 };
@@ -200,6 +221,20 @@ export function summaryLines(lanes: CountedLane[]): string[] {
   if (missing > 0) {
     const files = counted(missing, 'missing or damaged file was', 'missing or damaged files were');
     lines.push(`Warning: ${files} read as N. The tasks' logs name them.`);
+  }
+  const unfiltered = sumOf(lanes, ({ counts }) => counts.missingFilters ?? 0);
+  if (unfiltered > 0) {
+    const tiles = counted(unfiltered, 'tile');
+    lines.push(
+      `Warning: the filter is missing or damaged for ${tiles}, where all clusters count as passed.`,
+    );
+  }
+  const unplaced = sumOf(lanes, ({ counts }) => counts.missingPositions ?? 0);
+  if (unplaced > 0) {
+    const tiles = counted(unplaced, 'tile');
+    lines.push(
+      `Warning: the positions are missing or damaged for ${tiles}, where read names have X = 0 and Y = the cluster's number.`,
+    );
   }
   return lines;
 }

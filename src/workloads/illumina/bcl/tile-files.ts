@@ -24,11 +24,31 @@ function describeCause(error: unknown): string {
   return isFromZlib ? `${TRUNCATED} or damaged (${causeOf(error)})` : causeOf(error);
 }
 
+/** What a file holds: a cycle's calls, by the cycle's number, or something else of a tile. */
+type Content = number | 'filter' | 'positions';
+
+const WAYS_TO_IGNORE = {
+  calls: '--ignore-missing-bcls to read it as N',
+  filter: '--ignore-missing-filter to let all clusters pass',
+  positions: '--ignore-missing-positions to number the clusters instead',
+};
+
+/** Whether the file itself is missing or damaged, so that a retry would fail too. */
+export function isPermanent(error: unknown): boolean {
+  return error instanceof InputError && 'permanent' in error && Boolean(error.permanent);
+}
+
+/** Puts the error of a file that is ignored in the task's log. */
+export function logIgnored(consequence: string, error: unknown): void {
+  const cause = causeOf(error).replace(/; copy it again.*/, '');
+  console.error(`${consequence}: ${cause}`);
+}
+
 /** Runs a reader of one file, and names the file, the tile and the cycle in any error. */
 export function withFileErrors<T>(
   path: string,
   { lane, tile }: Tile,
-  cycle: number | undefined,
+  content: Content,
   read: () => T,
 ): T {
   try {
@@ -36,12 +56,10 @@ export function withFileErrors<T>(
   } catch (error) {
     const code = errorCode(error);
     if (!(error instanceof DamagedFileError || error instanceof RangeError || code)) throw error;
+    const isCycle = typeof content === 'number';
     let place = `lane ${lane}, tile ${tile}`;
-    let fix = 'copy it again';
-    if (cycle) {
-      place += `, cycle ${cycle}`;
-      fix += ', or add --ignore-missing-bcls to read it as N';
-    }
+    if (isCycle) place += `, cycle ${content}`;
+    const fix = `copy it again, or add ${WAYS_TO_IGNORE[isCycle ? 'calls' : content]}`;
     const explained = new InputError(`${path}: ${place}: ${describeCause(error)}; ${fix}`);
     // Only an error in the file itself may be ignored. One of the storage may be gone on a retry.
     const permanent = !code || /^(ENOENT|Z_|ERR_)/.test(code);
