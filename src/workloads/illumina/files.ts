@@ -4,8 +4,8 @@ import type { Tool } from '../tool.js';
 import { illuminaCommand } from './command.js';
 
 /**
- * The run folder and the output stay on the cluster. Only the sample sheet goes there, and the
- * statistics come back.
+ * The run folder and the output stay on the cluster. Only the sample sheet and other small files
+ * that options name go there, and the statistics come back.
  */
 export function illuminaFiles(aligners: Tool[]): FilesOf {
   return (command, { runFolder }) => ({

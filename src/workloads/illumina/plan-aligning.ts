@@ -17,7 +17,7 @@ import { openReference, type Reference } from '../reads/reference.js';
 import { openSideInputs } from '../reads/side-inputs.js';
 import { toolCall } from '../run-tool.js';
 import type { PlanRequest } from '../workload.js';
-import type { AligningOptions } from './command.js';
+import type { AligningOptions } from './aligning-options.js';
 import type { Aligning } from './settings.js';
 
 const PROBE_READ = '@probe\nGATTACA\n+\nIIIIIII\n';

@@ -30,10 +30,7 @@ import { type Settings, STATS } from './settings.js';
 import { stagesOf } from './stages.js';
 
 /** Checks that it can be written. It is made only when there is something to put in it. */
-function outputFolderOf(
-  { outputFolder: name }: IlluminaCommand,
-  { workingDirectory }: PlanRequest,
-): string {
+function writableFolder(name: string, { workingDirectory }: PlanRequest): string {
   const path = resolve(workingDirectory, name);
   let nearest = path;
   while (!existsSync(nearest)) nearest = dirname(nearest);
@@ -49,18 +46,15 @@ function outputFolderOf(
 /** For each sample in turn, the file of each of its reads, if that has one. */
 function filesOf(
   lane: Lane,
-  { aligning }: IlluminaCommand,
+  { aligning, writesUndetermined }: IlluminaCommand,
   joinsLanes: boolean,
 ): (string | undefined)[] {
   const lanePart = joinsLanes ? '' : `_${laneName(lane.lane)}`;
   function fileOf({ number, folder, fileName }: Sample, read: OutputRead): string | undefined {
     const stem = join(folder, `${fileName}_S${number}`);
     const isUndetermined = number === 0;
-    if (aligning) {
-      if (isUndetermined || read.kind !== 'R') return undefined;
-      return `${stem}.${aligning.container}`;
-    }
-    if (isUndetermined && isUnindexed(lane)) return undefined;
+    if (isUndetermined && (!writesUndetermined || isUnindexed(lane))) return undefined;
+    if (aligning) return read.kind === 'R' ? `${stem}.${aligning.container}` : undefined;
     return `${stem}${lanePart}_${read.kind}${read.number}_001.fastq.gz`;
   }
   const slots = upTo(slotsPerSample(lane));
@@ -123,7 +117,8 @@ function keptLanes(
 export async function planIllumina(request: PlanRequest, aligners: Tool[]): Promise<WorkloadPlan> {
   const command = illuminaCommand(request.command, aligners);
   refuseDatabaseSplit(request, 'a run folder is split by its tiles');
-  const outputFolder = outputFolderOf(command, request);
+  const outputFolder = writableFolder(command.outputFolder, request);
+  const statsFolder = command.statsFolder && writableFolder(command.statsFolder, request);
   const inspected = inspectRun(command, request.workingDirectory);
   const { conversion, absent, joinsLanes, inputs } = inspected;
   const aligning = command.aligning && (await planAligning(command.aligning, conversion, request));
@@ -150,7 +145,9 @@ export async function planIllumina(request: PlanRequest, aligners: Tool[]): Prom
     conversion,
     tiles: decision.segments.map(({ own }) => tiles.slice(own.start.offset, own.end.offset)),
     absent,
+    requiresAllTiles: command.tiles.requiresAll,
     outputFolder,
+    statsFolder: statsFolder || undefined,
     files,
     filesOfLanes: conversion.lanes.map(lane =>
       filesOf(lane, command, joinsLanes).map(file => numbers.get(file ?? '') ?? -1),

@@ -18,7 +18,7 @@ import { neededOutputs } from '../output.js';
 import type { TaskContext } from '../workload.js';
 import { readContents } from './contents.js';
 import { describeFinishedLanes, FINISHED_LANES } from './finished-lanes.js';
-import { absenceNote } from './inspect.js';
+import { absenceNote } from './select-tiles.js';
 import { type Settings, STATS, TILE_STAGE } from './settings.js';
 
 const MAX_UNKNOWN_INDEXES = 1000;
@@ -83,7 +83,7 @@ function totalCounts(
 
 export function publishTask(context: TaskContext, settings: Settings): void {
   const { run, scratch } = context;
-  const { conversion, outputFolder, aligning } = settings;
+  const { conversion, outputFolder, statsFolder, aligning } = settings;
   const { lanes, absent } = totalCounts(context, settings);
   const notes = [...summaryLines(lanes), ...absenceNote(absent)].map(line => `${line}\n`).join('');
 
@@ -91,6 +91,7 @@ export function publishTask(context: TaskContext, settings: Settings): void {
   const moves = pendingMoves(context, settings);
   // Stats.json says that the folder is complete, so it is removed first and written last.
   for (const name of [STATS, FINISHED_LANES]) rmSync(join(outputFolder, name), { force: true });
+  if (statsFolder !== undefined) rmSync(join(statsFolder, basename(STATS)), { force: true });
   for (const { from, to } of moves) {
     mkdirSync(dirname(to), { recursive: true });
     renameSync(from, to);
@@ -101,7 +102,13 @@ export function publishTask(context: TaskContext, settings: Settings): void {
     const counts = lanes.map(lane => lane.counts);
     writeJson(join(outputFolder, FINISHED_LANES), describeFinishedLanes(settings, counts));
   }
-  writeJson(join(outputFolder, STATS), statsJson(conversion, lanes));
+  const statistics = statsJson(conversion, lanes);
+  if (statsFolder !== undefined) {
+    mkdirSync(statsFolder, { recursive: true });
+    writeAtomically(join(statsFolder, 'summary.txt'), notes);
+    writeJson(join(statsFolder, basename(STATS)), statistics);
+  }
+  writeJson(join(outputFolder, STATS), statistics);
   writeFileSync(join(scratch, 'notes'), notes);
   const holdingFolder = dirname(run.stage('gather').products![0]!);
   rmSync(holdingFolder, { recursive: true, force: true });

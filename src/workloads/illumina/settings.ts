@@ -9,7 +9,11 @@ export const settingsSchema = z.object({
   tiles: z.array(z.array(tileSchema)),
   /** Tiles that RunInfo.xml names, and of which the folder had no file. */
   absent: z.array(tileSchema),
+  /** Whether a tile that never arrives is an error. */
+  requiresAllTiles: z.boolean().optional(),
   outputFolder: z.string(),
+  /** Gets a copy of the statistics. */
+  statsFolder: z.string().optional(),
   /** Within the output folder. */
   files: z.array(z.string()),
   /** For each lane, and each sample in turn: the number of each read's file, or -1. */

@@ -10,6 +10,7 @@ import { piecePath } from '../../run-folder/pieces.js';
 import type { TaskContext } from '../workload.js';
 import { alignTile } from './align-tile.js';
 import type { Contents } from './contents.js';
+import { refuseAbsentTiles } from './select-tiles.js';
 import type { Settings } from './settings.js';
 
 /** Where a file's reads or records of one lane are spooled. */
@@ -69,6 +70,7 @@ export async function tilesTask(context: TaskContext, settings: Settings): Promi
   const { task, scratch } = context;
   const { conversion, aligning } = settings;
   const absent = readAbsentTiles(context);
+  if (settings.requiresAllTiles) refuseAbsentTiles(conversion.runFolder, absent);
   const isAbsent = ({ lane, tile }: Tile): boolean =>
     absent.some(other => other.lane === lane && other.tile === tile);
   const tiles = settings.tiles[task]!.filter(tile => !isAbsent(tile));

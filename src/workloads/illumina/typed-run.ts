@@ -47,11 +47,11 @@ function refuseBadTileCount(tiles: number, clusters: number): void {
 }
 
 function fileCount(
-  { aligning, joinsLanes }: IlluminaCommand,
+  { aligning, joinsLanes, writesUndetermined }: IlluminaCommand,
   { samples, lanes, mates }: { samples: number; lanes: number; mates: number },
 ): number {
   if (aligning) return samples;
-  const withUndetermined = samples + 1;
+  const withUndetermined = samples + Number(writesUndetermined);
   return withUndetermined * mates * (joinsLanes ? 1 : lanes);
 }
 

@@ -88,7 +88,9 @@ function refuseUnevenSamples(lane: Lane, { name }: SampleSheet, rows: SheetRow[]
     readsOfSamples.set(barcode.sample, reads);
     if (reads === earlier) continue;
     const { line, id } = rows[at]!;
-    const problem = `this row gives ${excerpt(id)} the reads ${reads}, but an earlier row gives it ${earlier}`;
+    const problem =
+      `this row gives ${excerpt(id)} the reads ${reads}, ` +
+      `but an earlier row gives it ${earlier}`;
     const fix = 'give the rows the same OverrideCycles, or different IDs';
     throw new InputError(`${name}:${line}: ${problem}; ${fix}`);
   }

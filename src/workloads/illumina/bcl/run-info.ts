@@ -45,7 +45,8 @@ export interface RunRead {
   firstCycle: number;
   cycles: number;
   isIndex: boolean;
-  isReverseComplement: boolean;
+  /** Undefined if the file does not say. */
+  isReverseComplement: boolean | undefined;
 }
 
 export interface RunInfo {
@@ -89,11 +90,12 @@ function readsOf({ Reads }: RunElement): RunRead[] {
   let firstCycle = 1;
   for (const read of Reads.Read.toSorted((a, b) => (a.Number ?? 0) - (b.Number ?? 0))) {
     if (read.NumCycles === 0) continue;
+    const mark = read.IsReverseComplement;
     reads.push({
       firstCycle,
       cycles: read.NumCycles,
       isIndex: /^y/i.test(read.IsIndexedRead),
-      isReverseComplement: /^y/i.test(read.IsReverseComplement ?? ''),
+      isReverseComplement: mark ? /^y/i.test(mark) : undefined,
     });
     firstCycle += read.NumCycles;
   }

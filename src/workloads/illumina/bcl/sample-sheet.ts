@@ -1,7 +1,7 @@
-import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../../errors.js';
 import { excerpt } from '../../../printable.js';
 import { upTo } from '../../../numbers.js';
+import { keyOf, type Line, linesOf } from './csv-lines.js';
 
 export interface SheetRow {
   line: number;
@@ -33,8 +33,6 @@ export function rowsInLane({ rows }: SampleSheet, lane: number): SheetRow[] {
   return rows.filter(({ lanes }) => lanes.length === 0 || lanes.includes(lane));
 }
 
-const keyOf = (text: string): string => text.toLowerCase().replace(/[^a-z\d]/g, '');
-
 /** The settings that a sample may also have in a column. */
 const OVERRIDES = [
   'overridecycles',
@@ -46,45 +44,7 @@ const OVERRIDES = [
   'barcodemismatchesindex2',
 ];
 
-const MAX_CAUSE_CHARACTERS = 120;
-
-interface Line {
-  line: number;
-  cells: string[];
-}
-
-/** The mark that occurs most often in the samples' heading. */
-function delimiterOf(text: string): string {
-  const heading = /^.*(sample[ _]?id|lane\W+sample\W+index).*$/im.exec(text)?.[0] ?? '';
-  let best = ',';
-  for (const mark of [';', '\t']) {
-    if (heading.split(mark).length > heading.split(best).length) best = mark;
-  }
-  return best;
-}
-
-function linesOf(text: string, name: string): Line[] {
-  // Some people escape a quote with a backslash.
-  const source = text.replace(/\\"(?![,;\t]|$)/gm, '""');
-  try {
-    const records = parse(source, {
-      delimiter: delimiterOf(text),
-      record_delimiter: '\n',
-      info: true,
-      relax_column_count: true,
-      relax_quotes: true,
-      comment: '#',
-      comment_no_infix: true,
-    }) as unknown as { record: string[]; info: { lines: number } }[];
-    return records
-      .map(({ record, info }) => ({ line: info.lines, cells: record.map(cell => cell.trim()) }))
-      .filter(({ cells }) => cells.some(Boolean));
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const cause = excerpt(error.message, MAX_CAUSE_CHARACTERS);
-    throw new InputError(`${name}:${String(error.lines)}: not valid CSV: ${cause}`);
-  }
-}
+const HEADING = /^.*(sample[ _]?id|lane\W+sample\W+index).*$/im;
 
 /** Numbers and ranges, such as "1+3-4", or "*" for every lane. */
 function lanesOf(text: string, place: string): number[] {
@@ -158,7 +118,7 @@ function rowsOf([heading, ...lines]: Line[], name: string): SheetRow[] {
 function sectionsOf(text: string, name: string): Map<string, Line[]> {
   let section: Line[] = [];
   const sections = new Map([['', section]]);
-  for (const line of linesOf(text, name)) {
+  for (const line of linesOf(text, name, HEADING)) {
     const title = /^\[(.*)\]$/.exec(line.cells[0]!)?.[1];
     if (title === undefined) {
       section.push(line);

@@ -2,6 +2,7 @@ import { InputError } from '../../../errors.js';
 import { excerpt } from '../../../printable.js';
 import type { Sample } from './conversion.js';
 import type { SampleSheet, SheetRow } from './sample-sheet.js';
+import { INDEX_FILE } from './text-files.js';
 
 export const UNDETERMINED: Sample = {
   number: 0,
@@ -63,8 +64,7 @@ export function refuseBadIndexes(
     if (invalid?.startsWith('SI-')) {
       const problem = `${excerpt(invalid)} names a 10x Genomics index set`;
       const where = indexFiles ? ` that is not in ${indexFiles.join(' or ')}` : '';
-      const fix = "give --index-sets the kit's CSV or JSON file, which 10x publishes";
-      throw new InputError(`${name}:${line}: ${problem}${where}; ${fix}`);
+      throw new InputError(`${name}:${line}: ${problem}${where}; ${INDEX_FILE.fix}`);
     }
     if (invalid) {
       throw new InputError(

@@ -233,7 +233,8 @@ export function summaryLines(lanes: CountedLane[]): string[] {
   if (unplaced > 0) {
     const tiles = counted(unplaced, 'tile');
     lines.push(
-      `Warning: the positions are missing or damaged for ${tiles}, where read names have X = 0 and Y = the cluster's number.`,
+      `Warning: the positions are missing or damaged for ${tiles}, ` +
+        `where read names have X = 0 and Y = the cluster's number.`,
     );
   }
   return lines;

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../../errors.js';
 import { laneName, type Tile } from './conversion.js';
 
+export const BASE_CALLS = 'Data/Intensities/BaseCalls';
 export const intensitiesFolder = (runFolder: string): string => join(runFolder, 'Data/Intensities');
 export const baseCallsFolder = (runFolder: string, lane: number): string =>
-  join(intensitiesFolder(runFolder), 'BaseCalls', laneName(lane));
+  join(runFolder, BASE_CALLS, laneName(lane));
 
 const TRUNCATED = 'it is truncated';
 
