@@ -96,13 +96,13 @@ function setsInCsv(text: string, file: string): IndexSet[] {
   for (const { line, cells } of linesOf(text, file, /^.*(\bSI-|[ACGT]{8}).*$/im)) {
     const place = `${file}:${line}`;
     const [first = '', ...others] = cells.filter(Boolean);
-    const hasBases = cells.some(cell => /^[ACGT]{4,}$/i.test(cell));
+    const sequences = cells.filter(cell => /^[ACGT]{4,}$/i.test(cell));
     if (cells.some(cell => keyOf(cell) === I7_KEY)) keys = cells.map(keyOf);
     // Titles, headings and comments. A sample that names a set which is left out gets an error.
-    if (!hasBases) continue;
-    if (keys && others.length !== OLIGOS_IN_SINGLE_SET) {
+    if (sequences.length === 0) continue;
+    if (keys && sequences.length !== OLIGOS_IN_SINGLE_SET) {
       const columns: Columns = Object.fromEntries(keys.map((key, at) => [key, cells[at]]));
-      sets.push(dualSet(columns.indexname ?? first, columns, place));
+      sets.push(dualSet(columns.indexname || first, columns, place));
     } else {
       sets.push(singleSet(first, others, place));
     }

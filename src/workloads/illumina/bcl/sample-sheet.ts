@@ -44,6 +44,7 @@ const OVERRIDES = [
   'barcodemismatchesindex2',
 ];
 
+const SIMPLE_KEYS = ['lane', 'sample', 'index'];
 const HEADING = /^.*(sample[ _]?id|lane\W+sample\W+index).*$/im;
 
 /** Numbers and ranges, such as "1+3-4", or "*" for every lane. */
@@ -103,7 +104,7 @@ function rowsOf([heading, ...lines]: Line[], name: string): SheetRow[] {
   if (!heading) return [];
   const keys = heading.cells.map(keyOf);
   // The simple sheet of 10x Genomics has the heading Lane,Sample,Index.
-  const isSimple = keys.filter(Boolean).join() === 'lane,sample,index';
+  const isSimple = !keys.includes('sampleid') && SIMPLE_KEYS.every(key => keys.includes(key));
   if (isSimple) keys[keys.indexOf('sample')] = 'sampleid';
   if (!keys.includes('sampleid')) {
     throw new InputError(

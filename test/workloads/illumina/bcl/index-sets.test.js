@@ -18,6 +18,7 @@ const FILES = {
   'single.json': JSON.stringify([['SI-GA-A1', OLIGOS]]),
   'dual.csv': DUAL_CSV,
   'excel.csv': `\ufeff${DUAL_CSV.replaceAll(',', ';').replaceAll('\n', ';\r\n')}`,
+  'notes.csv': DUAL_CSV.replaceAll('\n', ',notes\n'),
   'dual.json': JSON.stringify({ 'SI-TT-A1': DUAL }),
 };
 const VERSION_1 = ['[Data]', 'Sample_ID,index,index2'];
@@ -37,7 +38,7 @@ t.test('every form of file gives the sequences', async t => {
     t.strictSame(indexesOf(inspect(single, `--index-sets ${file}`)), OLIGOS, file);
   }
   const dual = runWith([...VERSION_1, 'a,SI-TT-A1,SI-TT-A1']);
-  for (const file of ['dual.csv', 'excel.csv', 'dual.json']) {
+  for (const file of ['dual.csv', 'excel.csv', 'notes.csv', 'dual.json']) {
     t.strictSame(indexesOf(inspect(dual, `--index-sets ${file}`)), ['ACACACAC+AAAAAGGC'], file);
   }
 });
