@@ -24,8 +24,9 @@ export function makeRun(parent, options) {
   });
   writeRunInfo(join(cwd, 'run'), structure, lanes, tiles);
   const contents = tiles.map(tile => tileOf(tile, made));
-  for (const lane of lanes)
+  for (const lane of lanes) {
     writeLane(join(cwd, 'run'), layout, lane, made[0].bases.length, contents);
+  }
   writeFileSync(join(cwd, 'run/SampleSheet.csv'), sheet.join('\n'));
   return cwd;
 }

@@ -26,7 +26,9 @@ export async function writeProfileDatabase(cwd, seeds, database) {
     const name = `profile${number}`;
     writeFileSync(join(cwd, `${name}.fa`), fasta([{ title: `${name} domain`, sequence }]));
     const saving = `-save_pssm_after_last_round -out_pssm ${name}.smp -out /dev/null`;
-    await tool(words(`psiblast -query ${name}.fa -parse_deflines -db ${database} ${saving}`), { cwd });
+    await tool(words(`psiblast -query ${name}.fa -parse_deflines -db ${database} ${saving}`), {
+      cwd,
+    });
     names.push(`${name}.smp\n`);
   }
   writeFileSync(join(cwd, 'profiles.txt'), names.join(''));

@@ -76,8 +76,9 @@ function ignoredFiles(given: Arguments): IlluminaCommand['ignoresMissing'] {
 
 function sheetUse(given: Arguments, writesUndetermined: boolean): IlluminaCommand['sheetUse'] {
   if (booleanOf(given, '--no-sample-sheet')) {
-    if (given.has('--sample-sheet'))
+    if (given.has('--sample-sheet')) {
       given.refuse('give --sample-sheet or --no-sample-sheet, not both');
+    }
     if (writesUndetermined) return 'never';
     given.refuse(
       '--no-sample-sheet makes all reads undetermined, and this command writes none of those',

@@ -16,11 +16,7 @@ const OWN = {
     ['-inclusion_ethresh 1e-20', '-inclusion_ethresh 1', '-pseudocount 10', '-gap_trigger 18'],
   ],
   [RPSBLAST]: [['-seg yes'], ['-comp_based_stats 0', '-use_sw_tback']],
-  rpstblastn: [
-    ['-seg no'],
-    ['-comp_based_stats 0'],
-    ['-strand plus', '-query_gencode 4'],
-  ],
+  rpstblastn: [['-seg no'], ['-comp_based_stats 0'], ['-strand plus', '-query_gencode 4']],
 };
 /** Options of the other programs that these lack. */
 const LACKING = {

@@ -55,8 +55,9 @@ t.test('tiles and lanes', async t => {
     '--first-tile-only true': '1_1101 2_1101',
     '--bcl-only-matched-reads true': '1_1101 1_1102',
   };
-  for (const [flags, tiles] of Object.entries(choices))
+  for (const [flags, tiles] of Object.entries(choices)) {
     t.equal(tilesOf(inspect(cwd, flags)), tiles, flags);
+  }
   t.equal(tilesOf(inspectLine(BCL_CONVERT)), '1_1101 1_1102', 'only lanes with samples');
   t.throws(() => inspect(cwd, '--bcl-only-lane 3'), /select no tile/);
 });
@@ -120,6 +121,7 @@ t.test('what cannot be done is refused by name', async t => {
     '--intensities-dir positions': /--intensities-dir positions: only the folder that holds/,
     '--no-sample-sheet true --bcl-only-matched-reads true': /--no-sample-sheet makes all reads/,
   };
-  for (const [flags, message] of Object.entries(refusals))
+  for (const [flags, message] of Object.entries(refusals)) {
     t.throws(() => inspect(cwd, flags), message, flags);
+  }
 });

@@ -47,8 +47,9 @@ function planPools(rows: SheetRow[], request: LaneRequest): PlannedPools {
       distinct.push(planned);
     }
     const pool = keys.indexOf(key);
-    for (const [at, row] of group.entries())
+    for (const [at, row] of group.entries()) {
       byRow.set(row, { indexes: planned.sequences[at]!, pool });
+    }
   }
   return { distinct, byRow };
 }

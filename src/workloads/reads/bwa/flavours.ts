@@ -39,17 +39,17 @@ export const ORIGINAL: Flavour = {
   bytesPerBatchLetter: 30,
 };
 
-/** Of release 2.2.1. */
+/** Of release 2.2.1. Its times are bwa's, scaled as measured on a random 20 Mb genome. */
 export const MEM2: Flavour = {
   program: BWA_MEM2,
   valuedLetters: 'kcvsrtRABOEUwLdTQDmINofWxGhyKXH',
   flagLetters: '51qpaMCSPVYj',
   indexEndings: ['.bwt.2bit.64', '.0123', '.ann', '.amb', '.pac'],
   prefers64: false,
-  indexCosts: { secondsPerLetter: 6e-7, memoryBytesPerLetter: 28, bytesPerLetter: 5.5 },
-  secondsPerQueryLetter: 3.5e-7,
-  secondsPerDbLetter: 5e-9,
-  paddingSecondsPerRead: 1.5e-6,
+  indexCosts: { secondsPerLetter: 6.6e-7, memoryBytesPerLetter: 28, bytesPerLetter: 5.5 },
+  secondsPerQueryLetter: 4e-7,
+  secondsPerDbLetter: 6e-9,
+  paddingSecondsPerRead: 2.4e-6,
   // It never ends on a read of over 32,767 bases.
   longestPadding: 5000,
   baseBytes: 2 ** 30,

@@ -12,7 +12,10 @@ const DUAL = {
   'index2_workflow_a(i5)': 'AAAAAGGC',
   'index2_workflow_b(i5)': 'GCCTTTTT',
 };
-const DUAL_CSV = `# A comment, with a comma\nindex_name,${Object.keys(DUAL)}\nSI-TT-A1,${Object.values(DUAL)}\n`;
+const DUAL_CSV = `# A comment, with a comma
+index_name,${Object.keys(DUAL)}
+SI-TT-A1,${Object.values(DUAL)}
+`;
 const FILES = {
   'single.csv': `SI-GA-A1,${OLIGOS}\n`,
   'single.json': JSON.stringify([['SI-GA-A1', OLIGOS]]),
