@@ -33,6 +33,8 @@ function fittableConstants(observations: Observation[], prior: TaskCosts): Linea
   // Nor can aligning, since HMMER, which reads so, has no hit list that fills.
   if (prior.readsPerQuery) {
     hidden.push('secondsPerDbLetter', 'tracebackSecondsPerLetter', 'rankSecondsPerLetter');
+    // Left free, the cost of building a model would absorb that of a sample's hits.
+    hidden.push('secondsPerQueryLetter');
   }
   return LINEAR_CONSTANTS.filter(name => !hidden.includes(name));
 }

@@ -29,6 +29,9 @@ t.test('many hits in a small sample do not hide the cost of searching', async t 
     const hitSeconds = segments > 16 ? 2 : 0;
     return { ...size, seconds: taskSeconds(size, costs) + hitSeconds };
   });
+  // Every calibration begins with a task that searches almost nothing.
+  const start = { queryLetters: 100, dbLetters: 4e4, ranked: true, threads: 1, pass: 1 };
+  samples.push({ ...start, seconds: taskSeconds(start, costs) });
   const fitted = { ...costs, ...fitCosts(samples, costs, whole) };
   assertWithin(t, taskSeconds(whole, fitted) / taskSeconds(whole, costs), [0.5, 2]);
   t.equal(fitted.rankSecondsPerLetter, 0, 'HMMER has no hit list to rank');
