@@ -33,7 +33,7 @@ await t.test("Snakemake runs the example's rule as one job", async t => {
   const command = words(`snakemake --jobs 1 --max-threads 2 --cluster '${submitting}' --snakefile`);
   assertExit(t, await tool([...command, join(EXAMPLES, 'Snakefile')], options), 0);
   t.equal(textOf(cwd, 'results/queries.tsv'), expected);
-  t.match(textOf(cwd, 'logs/queries.log'), /within job \d+.* 2 cores on 1 node/);
+  t.match(textOf(cwd, 'logs/queries.log'), /running in job \d+.* 2 cores on 1 node/);
   t.equal(await countJobs(), 1, 'hpcgen submits no job of its own');
 });
 

@@ -19,7 +19,7 @@ t.test('nr does not fit a node of Cascades, so query segmentation is rejected', 
     const { winner, candidates } = chooseFor(cores);
     t.match(
       candidates.find(({ strategy }) => strategy === 'query'),
-      { paging: true, rejected: /page/ },
+      { paging: true, rejected: /read it again and again/ },
       `${cores} cores`,
     );
     t.match(winner, { strategy: /database|hybrid/, paging: false });

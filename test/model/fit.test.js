@@ -5,6 +5,7 @@ import { calibrationFrom, fitCosts } from '../../dist/model/fit.js';
 import { isReliable, uncertaintyOf } from '../../dist/model/predict.js';
 import { secondPassTask } from '../../dist/model/second-pass.js';
 import { LINEAR_CONSTANTS, taskSeconds } from '../../dist/model/task-time.js';
+import { BlastCommand } from '../../dist/workloads/search/blast/command.js';
 import { blastCosts } from '../../dist/workloads/search/blast/costs.js';
 import { assertAtLeast, assertAtMost, assertWithin } from '../support/assertions.js';
 import { property } from '../support/property.js';
@@ -163,7 +164,8 @@ t.test('the cost of hits is not taken for that of indexing queries', async t => 
   }));
   const secondPass = { batches: 10, dbSequences: 486_000, listLength: 1310 };
   const search = { queries: 200, queryLetters: 99_249, dbLetters, secondPass };
-  const earlier = { ...DEFAULTS, ...blastCosts('blastp', 'blastp-fast', 2322) };
+  const command = new BlastCommand(['blastp', '-task', 'blastp-fast']);
+  const earlier = { ...DEFAULTS, ...blastCosts(command, 2322) };
   const costs = { ...earlier, ...fitCosts(tasks, earlier, search) };
   const seconds = taskSeconds(secondPassTask(search, costs, 24_800, 2.5), costs);
   assertAtLeast(t, seconds, 0.75 * 23.4, 'a task of the second pass, which took 23.4 s');

@@ -1,5 +1,6 @@
 import { resolveCluster } from '../../dist/profile/resolve-cluster.js';
 import { parseProfile } from '../../dist/profile/read-profile.js';
+import { BlastCommand } from '../../dist/workloads/search/blast/command.js';
 import { blastCosts } from '../../dist/workloads/search/blast/costs.js';
 import { costsOn } from '../../dist/workloads/search/costs.js';
 
@@ -47,7 +48,7 @@ export function nrOnCascades(cores, sizes = {}) {
     dbLetters: NR_LETTERS,
     dbBytes: 130e9,
     dbUnits: 175_193_827,
-    costs: costsOn(cluster, blastCosts('blastp', undefined, 5000)),
+    costs: costsOn(cluster, blastCosts(new BlastCommand(['blastp']), 5000)),
     ...sizes,
   };
   return { cluster, problem };

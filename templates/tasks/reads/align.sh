@@ -28,6 +28,8 @@ set_summary_aside() {
     if [[ $line =~ $pattern ]]; then printf '%s\n' "$line"; else printf '%s\n' "$line" >&2; fi
   done >"$scratch/summary"
 }
+## Unfilled, this template defines the function twice.
+# shellcheck disable=SC2317
 align() {
   { run_aligner 2>&1 >&4 | set_summary_aside; } 4>&1
 }
