@@ -50,8 +50,14 @@ export interface Costs extends Calibration {
     /** How fast a merge or the join gets through them. */
     bytesPerSecond: number;
   };
-  /** For a workload that has neither `hits` nor `reads`: to put one letter's result in place. */
+  /**
+   * For reads: to cut one base into its chunk, which one task does while the others align, and to
+   * join its record into the output.
+   */
+  feedSecondsPerLetter?: number;
   joinSecondsPerLetter?: number;
+  /** To write files that cover the whole reference. */
+  joinSecondsPerDbLetter?: number;
   /** To pad a chunk, for each read that comes before it. */
   secondsPerEarlierQuery?: number;
 }

@@ -26,13 +26,7 @@ async function convertReference(
 }
 
 const reads = readsWorkload(aligner, {
-  name: 'bisulfite',
-  tasks: {
-    methylation: async (...args) =>
-      (await import('./methylation-task.js')).methylationTask(...args),
-    deduplicate: async (...args) => (await import('./deduplicate.js')).deduplicateTask(...args),
-    join: async (...args) => (await import('./join-task.js')).joinTask(...args),
-  },
+  join: async (...args) => (await import('./join-task.js')).joinTask(...args),
 });
 
 export const bisulfite: Workload = {
@@ -46,7 +40,6 @@ export const bisulfite: Workload = {
   },
   describeResults: async run => (await import('./report.js')).methylationResults(run),
   steps: {
-    ...reads.steps,
     convert(options, [fasta, target]) {
       const { conversion } = options as { conversion: Conversion };
       return convertReference(conversion, fasta!, target!);

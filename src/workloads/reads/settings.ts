@@ -1,8 +1,5 @@
 import * as z from 'zod';
 import { LAYOUTS, OTHER_NAMES } from '../../formats/mates.js';
-import { PACKINGS } from '../../formats/read-files.js';
-
-export const MERGE_STAGE = 'merge';
 
 const CONTAINERS = ['text', 'bam', 'cram'] as const;
 
@@ -23,17 +20,6 @@ export const settingsSchema = z.object({
       bases: z.number(),
     }),
   ),
-  /** Absent in plans before format 3, whose stage "split" copies each chunk's reads. */
-  reading: z
-    .object({
-      /** Of all sources, with the tasks that count each. */
-      files: z.array(
-        z.object({ packing: z.enum(PACKINGS), tasks: z.number(), blocksPerSegment: z.number() }),
-      ),
-    })
-    .optional(),
-  /** The stage whose tasks leave the chunks' final records, if that is not "align". */
-  recordsStage: z.string().optional(),
   looseNames: z.boolean(),
   otherNames: z.enum(OTHER_NAMES).optional(),
   /** Present if chunks are whole batches. */
@@ -57,13 +43,13 @@ export const settingsSchema = z.object({
 export type Settings = z.infer<typeof settingsSchema>;
 export type Source = Settings['sources'][number];
 
-/** The checksum of a task's header, without lines that quote its command. */
+/** Written by align.sh: the checksum of a task's header, without lines that quote its command. */
 export const HEADER_SUM = 'header-sum';
 
 /** Written by align.sh: the counts that the aligner printed. */
 export const SUMMARY = 'summary';
 
-/** Pairs and single reads take a run of the aligner each. */
+/** The file of a piece that holds a source's reads. */
 export function pieceFileOf({ layout }: Pick<Source, 'layout'>): string {
   return layout === 'single' ? 'single' : 'mates';
 }

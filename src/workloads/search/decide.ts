@@ -60,7 +60,6 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
       dbUnits: problem.dbUnits,
       singleThreadSegments: problem.singleThreadSegments,
       secondPass: problem.secondPass,
-      reads: problem.reads,
     },
     segmentLetters,
     tool,

@@ -28,12 +28,9 @@ export const index: Workload = {
   },
 };
 
-const reads = readsWorkload(aligner, { name: 'map' });
-
 export const map: Workload = {
-  ...reads,
+  ...readsWorkload(aligner),
   steps: {
-    ...reads.steps,
     index: (_, [fasta, target, scratch]) => buildIndex(fasta!, target!, scratch!),
     async align(options, [path, threads]) {
       const { mapStep } = await import('./map-step.js');
