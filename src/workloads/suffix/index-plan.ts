@@ -9,7 +9,7 @@ import { MAX_SUFFIXES } from './mapper/sort-suffixes.js';
 import { refuseOverwritingInputs, resolveOutput } from '../output.js';
 import { readCosts } from '../reads/aligner.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
-import { cappedLetters, estimateLetters } from '../reads/reference.js';
+import { cappedLetters, estimateLetters } from '../reads/reference-file.js';
 import { splitConstraints } from '../search/constraints.js';
 import { costsOn } from '../search/costs.js';
 import { decideSplit, type Decision } from '../search/decide.js';
