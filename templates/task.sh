@@ -3,7 +3,8 @@
 #
 # A stage's script sets $run, $run_id, $stage, $job, $scratch_root and $patience_seconds, and calls choose_task and begin_task.
 # Its body may then use $run, $task, $scratch (a private folder, removed afterwards) and the functions below,
-# and leaves its outputs in $scratch for finish_task.
+# and leaves its outputs in $scratch for finish_task. If it fails, its log ends with the file $scratch/cause.
+# If it succeeds, the folder $used_piece is removed.
 # shellcheck disable=SC2154
 
 tasks_per_shard=250
@@ -63,6 +64,7 @@ end_task() {
   if [[ ! -e $record.done ]]; then
     # Leaving early with status 0, as a stray "exit" in a set-up line does, is no success.
     ((status != 0)) || status=1
+    [[ ! -s $scratch/cause ]] || cat "$scratch/cause" >&2
     [[ -z ${failure_hint:-} ]] || echo "hpcgen: $failure_hint" >&2
     echo "hpcgen: $stage task $task ended with status $status" >&2
     write_record failed "$status"
@@ -85,6 +87,7 @@ begin_task() {
   started=${EPOCHREALTIME:-$(date +%s)}
   scratch=
   staging=
+  used_piece=
   trap end_task EXIT
   trap 'failure_hint=; exit 129' HUP
   trap 'failure_hint=; exit 130' INT
@@ -256,4 +259,5 @@ finish_task() {
     mv -f "$work.$name.$unique" "$work.$name"
   done
   write_record 'done' 0 "$sizes"
+  [[ -z $used_piece ]] || rm -rf "$used_piece" || true
 }

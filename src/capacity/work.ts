@@ -5,9 +5,9 @@ import type { Work } from '../report/capacity/question.js';
 import { alternatives } from '../words.js';
 import { costsOn } from '../workloads/search/costs.js';
 import type { TypedSizes } from '../workloads/sizing.js';
-import type { OwnCapacity, SearchCapacity } from '../workloads/tool.js';
+import type { OwnCapacity, ReadFacts, SearchCapacity } from '../workloads/tool.js';
 import { readCount } from './amounts.js';
-import { inspectCommand, planOf, requestFor, withRequest } from './files.js';
+import { inspectCommand, type Inspected, planOf, requestFor, withRequest } from './files.js';
 import { alignmentWording, searchWording } from './search-wording.js';
 import { refuseTogether, SIZE_OPTIONS, type SizeOptions, sizesFrom } from './sizes.js';
 import {
@@ -18,7 +18,10 @@ import {
   ownOptions,
 } from './tools.js';
 
-export type WorkOptions = SizeOptions & { tool?: string; growth?: string };
+const READ_FORMAT = 'read-format';
+const DEFAULT_READ_FORMAT = 'gzip';
+
+export type WorkOptions = SizeOptions & { tool?: string; growth?: string; [READ_FORMAT]?: string };
 
 interface Asked {
   options: WorkOptions;
@@ -29,7 +32,11 @@ interface Asked {
 
 /** Tools add options of their own, which the type does not name. */
 const byName = (options: WorkOptions): Partial<Record<string, string>> => ({ ...options });
-const allSizeOptions = (): string[] => [...SIZE_OPTIONS, ...ownOptions().map(({ name }) => name)];
+const allSizeOptions = (): string[] => [
+  ...SIZE_OPTIONS,
+  READ_FORMAT,
+  ...ownOptions().map(({ name }) => name),
+];
 
 function refuseOtherSizes({ options, words }: Asked, accepted: readonly string[]): void {
   const values = byName(options);
@@ -43,24 +50,47 @@ function refuseOtherSizes({ options, words }: Asked, accepted: readonly string[]
   );
 }
 
+function alignmentWork(
+  facts: ReadFacts,
+  { sizes, strategies }: Inspected,
+  { options, isWholeCommand, cluster }: Asked,
+  assumptions: string[],
+): Work {
+  const format = options[READ_FORMAT];
+  let { reads } = sizes;
+  if (!isWholeCommand) {
+    reads = facts.sizesOf(sizes.queryLetters, format ?? DEFAULT_READ_FORMAT);
+    assumptions.push('The output is assumed to be BAM, unless --tool names another format.');
+    if (!format) assumptions.push(`The reads are assumed to be two gzip files (--${READ_FORMAT}).`);
+  }
+  const problem = { ...sizes, reads, costs: facts.costsOn(cluster, sizes) };
+  return {
+    problemOn: () => problem,
+    strategies,
+    wording: alignmentWording(problem.costs.tool, sizes, options),
+    hasQueries: true,
+    assumptions,
+  };
+}
+
 async function searchWork(support: SearchCapacity, asked: Asked): Promise<Work> {
   const { options, words, isWholeCommand, cluster } = asked;
-  refuseOtherSizes(asked, SIZE_OPTIONS);
   const tool = await support.factsOf(words);
+  refuseOtherSizes(asked, tool.reads ? [...SIZE_OPTIONS, READ_FORMAT] : SIZE_OPTIONS);
   const assumptions: string[] = [];
   const { sizes, strategies } = isWholeCommand
     ? await inspectCommand(words, cluster)
     : await sizesFrom(options, tool, cluster, assumptions);
+  if (tool.reads) return alignmentWork(tool.reads, { sizes, strategies }, asked, assumptions);
   const costs = tool.costs(sizes.longestUnitLetters, sizes.queryLetters / sizes.queries);
   if (costs.hits && !isWholeCommand) {
     assumptions.push('The output is assumed to be a table, unless --tool names another format.');
   }
   const problem = { ...sizes, costs: costsOn(cluster, costs) };
-  const wordingOf = tool.reads ? alignmentWording : searchWording;
   return {
     problemOn: () => problem,
     strategies,
-    wording: wordingOf(costs.tool, sizes, options),
+    wording: searchWording(costs.tool, sizes, options),
     hasQueries: true,
     assumptions,
   };

@@ -44,6 +44,10 @@ const WORK_OPTIONS = {
     `The letters of the longest query (default: up to ${LONGEST_OVER_MEAN} times the mean)`,
   ),
   query: text(WORK, 'A file of queries or reads, instead of those three options'),
+  'read-format': text(
+    WORK,
+    'For an aligner, how the reads are stored: plain, bgzf, bam or gzip (default: gzip)',
+  ),
   'db-letters': text(
     WORK,
     'The letters of the database or reference, such as 63.9e9 (default: from --db-size)',

@@ -8,7 +8,7 @@ const GZIP = /^1f8b/;
 /** A gzip header whose extra field is "BC". */
 const BGZF = /^1f8b0804.{16}4243/;
 /** The empty block that ends every whole BGZF file. */
-const BGZF_END = '1f8b08040000000000ff0600424302001b0003000000000000000000';
+export const BGZF_END = '1f8b08040000000000ff0600424302001b0003000000000000000000';
 const ZIP = /^504b0304/;
 const MAGIC_BYTES = 16;
 const TOOLS = [
@@ -17,7 +17,7 @@ const TOOLS = [
   { magic: /^(28b52ffd|5.2a4d18)/, tool: 'zstd' },
 ];
 
-function damaged(fileName: string, kind: string, cause: string): InputError {
+export function damaged(fileName: string, kind: string, cause: string): InputError {
   return new InputError(
     `${fileName}: the ${kind} data is truncated or damaged (${cause}); ` +
       'copy or download the file again',

@@ -32,6 +32,11 @@ export class LineReader {
     this.view = viewOf(this.buffer);
   }
 
+  /** Where the unread bytes begin in the file. */
+  get offset(): number {
+    return this.#position - (this.end - this.start);
+  }
+
   /** The index of the next line feed in the buffer, reading on as needed; -1 if there is none. */
   findLineEnd(): number {
     for (let searched = 0; ;) {

@@ -46,7 +46,7 @@ export class MateCursor {
   #awaitsMate = false;
 
   constructor(
-    private readonly layout: Layout,
+    readonly layout: Layout,
     private readonly files: ReadCursor[],
     private readonly looseNames: boolean,
     private readonly otherNames?: OtherNames,

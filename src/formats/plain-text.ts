@@ -83,18 +83,21 @@ async function* unifyLineEnds(chunks: Chunks, source: TextSource): Chunks {
   }
 }
 
-/** Any saved file as text with no compression, byte-order marks, UTF-16 or carriage returns. */
-export async function plainText(bytes: Chunks, name: string): Promise<TextSource> {
-  const inflated = await decompress(bytes, name);
-  const [head, chunks] = await peek(inflated.chunks, 4);
+/** Text with no byte-order marks, UTF-16 or carriage returns. */
+export async function decodeText(bytes: Chunks, name: string): Promise<TextSource> {
+  const [head, chunks] = await peek(bytes, 4);
   const encoding = wideEncoding(head);
-  const source: TextSource = {
-    name,
-    chunks,
-    altered: inflated.compressed || encoding !== undefined,
-  };
+  const source: TextSource = { name, chunks, altered: encoding !== undefined };
   const utf8 = encoding ? toUtf8(chunks, encoding) : chunks;
   source.chunks = unifyLineEnds(dropMarks(utf8, source), source);
+  return source;
+}
+
+/** The same for any saved file, which may be compressed. */
+export async function plainText(bytes: Chunks, name: string): Promise<TextSource> {
+  const { chunks, compressed } = await decompress(bytes, name);
+  const source = await decodeText(chunks, name);
+  source.altered ||= compressed;
   return source;
 }
 

@@ -47,6 +47,8 @@ export class ReadCursor {
   /** The current record's number and first line, from 1. */
   count = 0;
   line = 0;
+  /** The bytes that came before `buffer`. */
+  bytesBefore = 0;
   /** For a live stream: a FASTA record is taken to end where the bytes so far do. */
   inputPaused = false;
   #view = viewOf(this.buffer);
@@ -63,6 +65,18 @@ export class ReadCursor {
     private readonly options = { mixesFormats: false },
   ) {
     this.#chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** For text that begins within its file: sets the numbers of what came before it. */
+  resumeAfter(records: number, lines: number): this {
+    this.count = records;
+    this.#nextLine = lines + 1;
+    return this;
+  }
+
+  /** The lines that have been stepped over. */
+  get lines(): number {
+    return this.#nextLine - 1;
   }
 
   /** False if no whole record is at hand. */
@@ -130,6 +144,7 @@ export class ReadCursor {
     if (this.#ended && filled > 0 && this.#memory[filled - 1] !== LF) this.#memory[filled++] = LF;
     this.buffer = this.#memory.subarray(0, filled);
     this.#view = viewOf(this.buffer);
+    this.bytesBefore += this.end;
     this.end = 0;
   }
 
@@ -180,7 +195,7 @@ export class ReadCursor {
   }
 
   /** As it is, except that FASTQ is unwrapped, which some aligners need. */
-  copyTo(writer: ByteWriter): void {
+  copyTo(writer: Pick<ByteWriter, 'text' | 'view'>): void {
     const isWrappedFastq = this.qualityStart !== 0 && this.#nextLine - this.line !== 4;
     if (isWrappedFastq) writer.text(`@${this.title}\n${this.sequence}\n+\n${this.quality}\n`);
     else writer.view(this.#view, this.start, this.end);

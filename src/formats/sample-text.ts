@@ -4,7 +4,7 @@ import { execa } from 'execa';
 import { causeOf, errorCode, InputError } from '../errors.js';
 import type { Chunks } from './chunks.js';
 import { compressorOf } from './decompress.js';
-import { openText, plainText } from './plain-text.js';
+import { plainText, readBytes } from './plain-text.js';
 import { type FileRange, readRange } from './read-range.js';
 
 const SAMPLE_BYTES = 2 ** 21;
@@ -59,16 +59,24 @@ async function expandStart(head: Buffer): Promise<{ text: Uint8Array; usedBytes:
   }
 }
 
+/** Turns a file's bytes, which may end too soon, into text. */
+type Decode = (bytes: Chunks, name: string, isPartial: boolean) => Promise<Chunks>;
+
+const asPlainText: Decode = async (bytes, name) => (await plainText(bytes, name)).chunks;
+
 /** The start of a file as plain text, from which the whole can be sized without reading it. */
-export async function sampleText(path: string, name: string): Promise<TextSample> {
+export async function sampleText(
+  path: string,
+  name: string,
+  decode = asPlainText,
+): Promise<TextSample> {
   const { data: head, fileBytes } = readHead(path, name);
   const isPartial = head.length < fileBytes;
   const start = isPartial ? await expandStart(head).catch(() => undefined) : undefined;
   // The ordinary reader takes a small file whole, and has the error messages for a damaged one.
   if (!start?.text.length) {
-    const { chunks } = await openText(path, name);
-    return { chunks, share: 1 };
+    return { chunks: await decode(readBytes(path, name), name, false), share: 1 };
   }
-  const { chunks } = await plainText(Readable.from([Buffer.from(start.text)]), name);
+  const chunks = await decode(Readable.from([Buffer.from(start.text)]), name, true);
   return { chunks, share: start.usedBytes / fileBytes };
 }

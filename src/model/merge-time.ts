@@ -1,13 +1,14 @@
 // What follows the searches: merging a split database's results, and joining the output.
 import type { Cluster } from '../profile/cluster.js';
 import type { Problem, Segmentation } from './problem.js';
+import { alignsReads, outputStages } from './read-stages.js';
 import { maxNomineeBytes, secondPassOf } from './second-pass.js';
 import { fullShare } from './task-time.js';
 
 /** To open one query segment's result and append it to the output. */
 const JOIN_SECONDS_PER_SEGMENT = 0.001;
 /** To start Node.js and publish the output. */
-export const JOIN_SECONDS = 0.25;
+const JOIN_SECONDS = 0.25;
 
 const MAX_SEARCH_AGAIN_THREADS = 16;
 
@@ -100,10 +101,9 @@ export function joinSeconds(
   parts: number,
   fullness: Fullness = 'expected',
 ): number {
-  const { costs, queryLetters, dbLetters } = problem;
+  const { costs, queryLetters } = problem;
   const writing =
     (costs.joinSecondsPerLetter ?? 0) * queryLetters +
-    (costs.joinSecondsPerDbLetter ?? 0) * dbLetters +
     readingSeconds(problem, cluster, outputBytes(problem, fullness));
   return JOIN_SECONDS + JOIN_SECONDS_PER_SEGMENT * parts + writing;
 }
@@ -113,6 +113,7 @@ export function communicationSeconds(
   cluster: Cluster,
   split: Segmentation,
 ): number {
+  if (alignsReads(problem)) return outputStages(problem, cluster, split.querySegments).seconds;
   const { costs } = problem;
   // The paper's constants were fitted to whole runs, so they leave no cost for the hits.
   const counted = costs.fittedToWholeRuns

@@ -2,9 +2,10 @@ import { UNCALIBRATED_UNCERTAINTY } from '../profile/calibration.js';
 import type { Cluster } from '../profile/cluster.js';
 import type { Terms } from '../run-folder/plan-schema.js';
 import { ioTime, type IoTime } from './io-time.js';
-import { communicationSeconds, JOIN_SECONDS } from './merge-time.js';
+import { communicationSeconds } from './merge-time.js';
 import { place, type Placement } from './placement.js';
 import type { Problem, Segmentation } from './problem.js';
+import { alignsReads, alignStorageSeconds, inputStages } from './read-stages.js';
 import { largestQuerySegment, searchTime, type SearchTime, slotSecondsFor } from './search-time.js';
 import { offersScratch, STAGING_GAIN } from './staging.js';
 
@@ -28,18 +29,12 @@ export interface Prediction
   stagingSeconds?: number;
 }
 
-/**
- * The first wave waits for its chunks. If cutting is slower than aligning, the last wave waits for
- * all of them.
- */
-function feedingSeconds(
-  { costs, queryLetters }: Problem,
-  searchSeconds: number,
-  waves: number,
-): number {
-  if (!costs.feedSecondsPerLetter) return 0;
-  const whole = costs.feedSecondsPerLetter * queryLetters;
-  return JOIN_SECONDS + Math.max(whole / waves, whole - searchSeconds * (1 - 1 / waves));
+/** To count and cut the reads, and for the tasks to read them and write their records. */
+function feedingSeconds(problem: Problem, cluster: Cluster, chunks: number, slots: number): number {
+  if (!alignsReads(problem)) return 0;
+  return (
+    inputStages(problem, cluster, chunks).seconds + alignStorageSeconds(problem, cluster, slots)
+  );
 }
 
 /**
@@ -58,7 +53,7 @@ export function predict(
   const search = searching.seconds;
   const waves = Math.ceil((split.querySegments * split.dbSegments) / slots);
   const reading = ioTime(problem, cluster, split, placement);
-  const feeding = feedingSeconds(problem, search, waves);
+  const feeding = feedingSeconds(problem, cluster, split.querySegments, slots);
   const inPlaceSeconds = reading.inPlaceSeconds + feeding;
   const stagedSeconds = reading.stagedSeconds + feeding;
   const communication = communicationSeconds(problem, cluster, split);

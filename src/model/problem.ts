@@ -50,14 +50,8 @@ export interface Costs extends Calibration {
     /** How fast a merge or the join gets through them. */
     bytesPerSecond: number;
   };
-  /**
-   * For reads: to cut one base into its chunk, which one task does while the others align, and to
-   * join its record into the output.
-   */
-  feedSecondsPerLetter?: number;
+  /** For a workload that has neither `hits` nor `reads`: to put one letter's result in place. */
   joinSecondsPerLetter?: number;
-  /** To write files that cover the whole reference. */
-  joinSecondsPerDbLetter?: number;
   /** To pad a chunk, for each read that comes before it. */
   secondsPerEarlierQuery?: number;
 }

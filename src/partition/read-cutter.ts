@@ -20,8 +20,6 @@ export class ReadCutter {
   bases = 0;
   /** Reads of mixed sources that have no mate. */
   unpaired = 0;
-  /** Misnamed pairs of the sources that have ended. */
-  #misnamed = 0;
   #source = 0;
   #cursor: MateCursor | undefined;
   /** The cursor stands on a read that belongs to the next chunk. */
@@ -40,11 +38,6 @@ export class ReadCutter {
     /** minimap2 takes neighbouring pairs of one name for one fragment. */
     private readonly keepsNamesakes = false,
   ) {}
-
-  /** The pairs so far whose mates have different names. */
-  get misnamed(): number {
-    return this.#misnamed + (this.#cursor?.misnamed ?? 0);
-  }
 
   /** `writers` has one for each source, or none to skip the chunk. */
   async copyChunk({ maxReads, isReached }: Goal, writers: ByteWriter[]): Promise<void> {
@@ -79,7 +72,6 @@ export class ReadCutter {
         }
       }
       this.unpaired += cursor.unpaired;
-      this.#misnamed += cursor.misnamed;
       this.#cursor = undefined;
     }
   }

@@ -3,8 +3,11 @@ import { calibrationSchema } from '../profile/calibration.js';
 import { clusterSchema } from '../profile/cluster.js';
 import { fingerprintSchema } from './fingerprint.js';
 
-/** From 2, a script can run several tasks for one index, and one stage can feed another. */
-export const PLAN_FORMAT_VERSION = 2;
+/**
+ * From 2, a script can run several tasks for one index, and one stage can feed another. From 3, the
+ * tasks of an alignment read their own reads, and a stage can read several earlier ones.
+ */
+export const PLAN_FORMAT_VERSION = 3;
 
 export const STRATEGIES = ['query', 'database', 'hybrid'] as const;
 export type Strategy = (typeof STRATEGIES)[number];
@@ -30,6 +33,43 @@ const secondPassSizesSchema = z.object({
 });
 export type SecondPassSizes = z.infer<typeof secondPassSizesSchema>;
 
+const readFileSizesSchema = z.object({
+  letters: z.number(),
+  bytes: z.number(),
+  /** To count it, on one core. */
+  secondsPerLetter: z.number(),
+  /** Present if one task must read all of it, and stores a copy: the time on any number of cores. */
+  serialSecondsPerLetter: z.number().optional(),
+});
+export type ReadFileSizes = z.infer<typeof readFileSizesSchema>;
+
+/** Work on all the records after aligning. Tasks share it by region, unless `byChunk`. */
+const recordPassSchema = z.object({
+  /** Of its stage. */
+  name: z.string(),
+  byChunk: z.boolean().optional(),
+  secondsPerLetter: z.number(),
+  secondsPerDbLetter: z.number().optional(),
+  /** What every task pays in full. */
+  taskSecondsPerDbLetter: z.number().optional(),
+  /** The share of a task's time that is left on any number of threads. */
+  serialShare: z.number(),
+  readBytesPerLetter: z.number(),
+  bytesPerLetter: z.number(),
+  bytesPerDbLetter: z.number().optional(),
+});
+export type RecordPass = z.infer<typeof recordPassSchema>;
+
+const readSizesSchema = z.object({
+  files: z.array(readFileSizesSchema),
+  /** What the tasks that align leave. */
+  recordBytesPerLetter: z.number(),
+  passes: z.array(recordPassSchema),
+  outputBytesPerLetter: z.number(),
+  outputBytesPerDbLetter: z.number(),
+});
+export type ReadSizes = z.infer<typeof readSizesSchema>;
+
 const sizesSchema = z.object({
   /** k in the model. */
   queries: z.number(),
@@ -47,6 +87,8 @@ const sizesSchema = z.object({
   singleThreadSegments: z.boolean().optional(),
   /** Present if a split database is searched in two passes. */
   secondPass: secondPassSizesSchema.optional(),
+  /** Present if the queries are reads to align. */
+  reads: readSizesSchema.optional(),
 });
 export type Sizes = z.infer<typeof sizesSchema>;
 
@@ -141,10 +183,10 @@ const stageSchema = z.object({
   /** Whether a task needs only some of those, and its body checks their records itself. */
   checksOwnNeeds: z.boolean().optional(),
   /**
-   * A still earlier stage, all of whose outputs it reads too, so that one of them that is lost is
+   * Still earlier stages, all of whose outputs it reads too, so that one of them that is lost is
    * made again.
    */
-  alsoReads: z.string().optional(),
+  alsoReads: z.union([z.string(), z.array(z.string())]).optional(),
   /**
    * An earlier stage of one task, which need only have started. Each task waits for its own piece
    * from it: see pieces.ts.
@@ -167,6 +209,8 @@ const stageSchema = z.object({
 });
 export type Stage = z.infer<typeof stageSchema>;
 
+export const stagesAlsoRead = ({ alsoReads = [] }: Stage): string[] => [alsoReads].flat();
+
 /**
  * A file in the run folder that stands in for a pipe or a device.
  * "hpcgen run" copies it there at the end.
@@ -186,7 +230,7 @@ const waySchema = z.object({ waits: z.number(), seconds: z.number(), coreHours: 
 export type Way = z.infer<typeof waySchema>;
 
 export const planSchema = z.object({
-  formatVersion: z.literal([1, PLAN_FORMAT_VERSION]),
+  formatVersion: z.literal([1, 2, PLAN_FORMAT_VERSION]),
   hpcgenVersion: z.string(),
   /** Makes this run's job names unique. */
   id: z.string().regex(/^[0-9a-f]+$/),

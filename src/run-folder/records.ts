@@ -5,7 +5,7 @@ import { errorCode } from '../errors.js';
 import { upTo } from '../numbers.js';
 import { isPieceComplete, piecePath } from './pieces.js';
 import { type RecordKind, type RunFolder, shardOf } from './run-folder.js';
-import type { Stage } from './plan-schema.js';
+import { type Stage, stagesAlsoRead } from './plan-schema.js';
 
 const recordSchema = z.object({
   formatVersion: z.literal(1),
@@ -113,8 +113,9 @@ export function pendingTasks(run: RunFolder): PendingStage[] {
     if (tasks.length === 0) continue;
     pending.unshift({ stage, tasks });
 
-    const { fedBy, alsoReads, needs } = stage;
-    if (alsoReads) wanted.set(alsoReads, new Set(upTo(run.stage(alsoReads).tasks)));
+    const { fedBy, needs } = stage;
+    for (const name of stagesAlsoRead(stage))
+      wanted.set(name, new Set(upTo(run.stage(name).tasks)));
     if (fedBy && tasks.some(task => !isPieceComplete(piecePath(run, fedBy, task)))) {
       feedersToRerun.add(fedBy);
     }

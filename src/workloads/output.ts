@@ -10,8 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { causeOf, InputError, RunError } from '../errors.js';
+import { causeOf, errorCode, InputError, RunError } from '../errors.js';
 import { ByteWriter } from '../formats/byte-writer.js';
+import { upTo } from '../numbers.js';
 import { latencyOf } from '../profile/cluster.js';
 import { type Fingerprint, refuseChangedInputs } from '../run-folder/fingerprint.js';
 import { isTaskComplete } from '../run-folder/records.js';
@@ -110,13 +111,12 @@ export function finishedOutputs(
   return tasks.map(needed => {
     const path = run.output(earlier, needed, name);
     // A result from another node can show later than its record.
-    while (Date.now() < deadline && !isTaskComplete(run, earlier, needed)) {
+    while (!isTaskComplete(run, earlier, needed)) {
+      if (Date.now() >= deadline) {
+        const cause = 'missing, or not the size that its task recorded';
+        throw new RunError(`${path}: ${cause}; submit the run again to redo it`);
+      }
       sleepSync(POLL_MILLISECONDS);
-    }
-    if (!isTaskComplete(run, earlier, needed)) {
-      throw new RunError(
-        `${path}: missing, or not the size that its task recorded; submit the run again to redo it`,
-      );
     }
     return path;
   });
@@ -125,6 +125,33 @@ export function finishedOutputs(
 /** The same for each task that this task needs. */
 export function neededOutputs({ run, stage, task }: TaskContext, name: string): string[] {
   return finishedOutputs(run, run.stage(stage.needs!.stage), run.tasksNeededBy(stage, task), name);
+}
+
+/** The same for all tasks of a stage. */
+export function outputsOfStage({ run }: TaskContext, stage: string, name: string): string[] {
+  const earlier = run.stage(stage);
+  return finishedOutputs(run, earlier, upTo(earlier.tasks), name);
+}
+
+/**
+ * For hundreds of tasks that each read a part of hundreds of results. Checking them all first would
+ * burden the file system, so `work` must notice a missing or short one. Only then are they checked.
+ */
+export async function withNeededOutputs(
+  context: TaskContext,
+  work: (pathsOf: (name: string) => string[]) => Promise<void>,
+): Promise<void> {
+  const { run, stage, task } = context;
+  const earlier = run.stage(stage.needs!.stage);
+  const tasks = run.tasksNeededBy(stage, task);
+  try {
+    await work(name => tasks.map(needed => run.output(earlier, needed, name)));
+  } catch (error) {
+    const mayBeLate = errorCode(error) === 'ENOENT' && latencyOf(run.plan.cluster) > 0;
+    neededOutputs(context, earlier.outputs[0]!);
+    if (!mayBeLate) throw error;
+    await work(name => neededOutputs(context, name));
+  }
 }
 
 function moveIntoPlace({ run, scratch, staging }: TaskContext, notes: string[]): void {

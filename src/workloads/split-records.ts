@@ -28,7 +28,6 @@ export function recordCosts({ tool, secondsPerLetter, memoryBytes }: SimpleCosts
     tool,
     secondsPerQueryLetter: secondsPerLetter,
     secondsPerDbLetter: 0,
-    feedSecondsPerLetter: undefined,
     ignoresThreads: true,
     privateBytes: () => memoryBytes,
   });

@@ -3,7 +3,9 @@
 // Every task imports the registry. So a tool.ts holds only names and facts, and loads its code on
 // demand.
 import type { Molecule } from '../formats/alphabet.js';
-import type { SecondPassSizes, Sizes } from '../run-folder/plan-schema.js';
+import type { Costs } from '../model/problem.js';
+import type { Cluster } from '../profile/cluster.js';
+import type { ReadSizes, SecondPassSizes, Sizes } from '../run-folder/plan-schema.js';
 import type { FilesOf } from './files.js';
 import type { AddSummaries, Aligner } from './reads/aligner.js';
 import type { Usage } from './reads/built-in-command.js';
@@ -99,7 +101,14 @@ export interface ToolFacts {
   measureQueries?: (path: string, request: PlanRequest) => Promise<QuerySizes>;
   measureDatabase?: (path: string, request: PlanRequest) => Promise<DatabaseSizes>;
   /** Present for an aligner: its queries are reads, and its database is an index, never split. */
-  reads?: { indexBytesPerLetter: number };
+  reads?: ReadFacts;
+}
+
+export interface ReadFacts {
+  indexBytesPerLetter: number;
+  costsOn: (cluster: Cluster, sizes: Sizes) => Costs;
+  /** For reads that are given only as numbers. `format` is the value of --read-format. */
+  sizesOf: (queryLetters: number, format: string) => ReadSizes;
 }
 
 export interface AlignerSupport {

@@ -7,6 +7,7 @@ import { ByteWriter } from '../formats/byte-writer.js';
 import { linesOf } from '../formats/line-reader.js';
 import { upTo } from '../numbers.js';
 import { quote } from '../shell.js';
+import { stagesAlsoRead } from '../run-folder/plan-schema.js';
 import { WARNINGS } from '../run-folder/warnings.js';
 import type { RewordWarning, TaskContext } from './workload.js';
 
@@ -25,7 +26,7 @@ function* earlierWarnings(
   reword?: RewordWarning,
 ): Generator<string> {
   const sources = new Map<string, number[]>();
-  if (stage.alsoReads) sources.set(stage.alsoReads, upTo(run.stage(stage.alsoReads).tasks));
+  for (const name of stagesAlsoRead(stage)) sources.set(name, upTo(run.stage(name).tasks));
   if (stage.needs) sources.set(stage.needs.stage, run.tasksNeededBy(stage, task));
   for (const [name, tasks] of sources) {
     const earlier = run.stage(name);

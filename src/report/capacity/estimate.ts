@@ -1,5 +1,8 @@
 import { intermediateBytes } from '../../model/merge-time.js';
 import { predict, type Prediction, rangeAround } from '../../model/predict.js';
+import type { Problem } from '../../model/problem.js';
+import { alignsReads, readIntermediateBytes } from '../../model/read-stages.js';
+import type { Cluster } from '../../profile/cluster.js';
 import type { Candidate } from '../../run-folder/plan-schema.js';
 import { askedOf, type Question } from './question.js';
 import { bestSplits } from './splits.js';
@@ -50,6 +53,14 @@ function partsOf({ seconds, searchParts }: Prediction, usedShare: number): Recor
   };
 }
 
+function runFolderBytes(problem: Problem, cluster: Cluster, split: Candidate): number | null {
+  if (alignsReads(problem)) {
+    return Math.ceil(readIntermediateBytes(problem, cluster, split.querySegments));
+  }
+  if (!problem.costs.hits) return null;
+  return Math.ceil(intermediateBytes(problem, cluster, split.dbSegments));
+}
+
 export function estimateOf({ problem, cluster, price }: Question, candidate: Candidate): Estimate {
   const { strategy, querySegments, dbSegments, threads, predictedSeconds, paging } = candidate;
   const prediction = predict(problem, cluster, candidate);
@@ -73,9 +84,7 @@ export function estimateOf({ problem, cluster, price }: Question, candidate: Can
     taskMemoryBytes: prediction.privateBytes,
     nodeDatabaseBytes: prediction.residentBytes,
     nodeCacheBytes: prediction.cacheBytes,
-    intermediateBytes: problem.costs.hits
-      ? Math.ceil(intermediateBytes(problem, cluster, dbSegments))
-      : null,
+    intermediateBytes: runFolderBytes(problem, cluster, candidate),
     paging,
     staged: prediction.staged,
     stagingSeconds: prediction.stagingSeconds ?? null,

@@ -1,6 +1,7 @@
 // The disk space that one plan needs.
 import { mergeTime, outputBytes } from '../../model/merge-time.js';
 import { place } from '../../model/placement.js';
+import { alignScratchBytes, alignsReads, readOutputBytes } from '../../model/read-stages.js';
 import { resultScratchBytes, searchScratchBytes } from '../../model/scratch.js';
 import { largestQuerySegment } from '../../model/search-time.js';
 import { sharesScratch } from '../../model/staging.js';
@@ -44,6 +45,14 @@ function writtenBytesOf(question: Question, plan: Estimate): WrittenBytes | unde
     return writtenBytes(Math.min(1, (tasksPerNode * taskLetters) / problem.queryLetters));
   }
   if (plan.intermediateBytes === null) return undefined;
+  if (alignsReads(problem)) {
+    const aligningBytes = tasksPerNode * alignScratchBytes(problem, taskLetters);
+    return {
+      outputBytes: Math.ceil(readOutputBytes(problem)),
+      runFolderBytes: plan.intermediateBytes,
+      nodeScratchBytes: Math.ceil(aligningBytes + stagedBytes(question, plan, tasksPerNode)),
+    };
+  }
 
   const taskBytes = searchScratchBytes(problem, { dbSegments: plan.dbSegments }, taskLetters);
   const searchBytes = tasksPerNode * taskBytes + stagedBytes(question, plan, tasksPerNode);

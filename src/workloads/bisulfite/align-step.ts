@@ -1,7 +1,8 @@
 // A filter from reads to SAM. One bowtie2 for each strand gets the converted reads through a pipe.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BIN_LETTERS, MAX_CYCLES } from './calling/calls.js';
+import { binLettersFor, CALL_OFFSETS, CALLS } from './call-bins.js';
+import { MAX_BIN_LETTERS, MAX_CYCLES } from './calling/calls.js';
 import { FragmentWriter } from './calling/fragment-writer.js';
 import { type Hit, HitReader, isDoubtful, uniqueBest } from './calling/hits.js';
 import {
@@ -17,6 +18,7 @@ import { ByteWriter } from '../../formats/byte-writer.js';
 import type { Chunks } from '../../formats/chunks.js';
 import { GenomeFile } from '../../formats/genome.js';
 import { GzipWriter } from '../../formats/gzip-writer.js';
+import { writeNumbers } from '../../formats/number-table.js';
 import { readBatches, recordText, writeOut } from '../../formats/read-batches.js';
 import { plainBases, type Read, readGroupTag, samHeader } from '../../formats/sam.js';
 import { Spool, writePack } from '../../formats/spool.js';
@@ -168,17 +170,30 @@ function openSideFiles({ kept, paired }: AlignOptions, scratch: string): Outputs
   return new Map(kept.map(kind => [kind, open(kind)]));
 }
 
+function writeCalls(calls: Spool, bins: number, fragments: number, scratch: string): void {
+  calls.flush();
+  const callsByBin = upTo(bins).map((bin): [number, Iterable<Buffer>] => [bin, calls.read(bin)]);
+  const contents = ByteWriter.to(join(scratch, CALLS), file => writePack(file, callsByBin));
+  calls.remove();
+  const offsets = [0];
+  for (const bin of upTo(bins)) offsets.push(offsets[bin]! + (contents[bin]?.[1] ?? 0));
+  writeNumbers(join(scratch, CALL_OFFSETS), [...offsets, fragments]);
+}
+
 export async function alignStep(
   options: AlignOptions,
   index: string,
   scratch: string,
 ): Promise<void> {
   const genome = new GenomeFile(join(index, 'genome'));
-  const bins = Math.ceil(genome.contigs.letters / BIN_LETTERS);
+  const { letters } = genome.contigs;
+  const binLetters = options.hasCallOffsets ? binLettersFor(letters) : MAX_BIN_LETTERS;
+  const bins = Math.ceil(letters / binLetters);
   const calls = new Spool(join(scratch, 'spooled-calls'), bins);
   const groupTag = readGroupTag(options.readGroup);
+  const { deduplicates, ignored } = options;
   const outputs: Outputs = {
-    fragments: new FragmentWriter(genome, calls, groupTag, options.deduplicates, options.ignored),
+    fragments: new FragmentWriter(genome, calls, binLetters, groupTag, deduplicates, ignored),
     sideFiles: openSideFiles(options, scratch),
     counts: { unmapped: 0, ambiguous: 0, byStrand: STRANDS.map(() => 0) },
   };
@@ -200,8 +215,6 @@ export async function alignStep(
     process.stdin.destroy();
   }
 
-  calls.flush();
-  const callsByBin = upTo(bins).map((bin): [number, Iterable<Buffer>] => [bin, calls.read(bin)]);
-  ByteWriter.to(join(scratch, 'calls'), file => writePack(file, callsByBin));
+  writeCalls(calls, bins, outputs.fragments.count, scratch);
   writeFileSync(join(scratch, 'counts'), JSON.stringify(outputs.counts));
 }

@@ -3,7 +3,9 @@ import { bash, fillBash } from '../../bash-template.js';
 import { MAX_CYCLES, MAX_INSERT } from './calling/calls.js';
 import type { IgnoredEnds } from './calling/fragment-writer.js';
 import type { Conversion, Library } from './calling/strands.js';
+import { CALL_OFFSETS, CALLS } from './call-bins.js';
 import type { AlignOptions, JoinOptions } from './options.js';
+import { ownSizes, PASS_STAGES } from './passes.js';
 import {
   type Aligner,
   type Alignment,
@@ -97,15 +99,13 @@ function ignoredEndsOf(given: Arguments): IgnoredEnds[] | undefined {
   return ends.some(({ first, last }) => first + last > 0) ? ends : undefined;
 }
 
-function costsOf(library: Library, deduplicates: boolean): Alignment['costs'] {
+function costsOf(library: Library): Alignment['costs'] {
   const hasFourStrands = library === 'non-directional';
   return readCosts({
     tool: hasFourStrands ? 'bisulfite non-directional' : 'bisulfite',
     secondsPerQueryLetter: hasFourStrands ? 2e-6 : 1.2e-6,
     secondsPerDbLetter: 1e-9,
     startSeconds: 0.5,
-    joinSecondsPerLetter: deduplicates ? 1e-7 : 5e-9,
-    joinSecondsPerDbLetter: 3.5e-7,
     privateBytes: () => 2 ** 30,
     mapsDatabase: true,
     ignoresThreads: true,
@@ -167,6 +167,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
     mostInsert: given.wholeNumber('--maxins', 1, MAX_INSERT) ?? DEFAULT_MAX_INSERT,
     readGroup: readGroupOf(given),
     ignored: ignoredEndsOf(given),
+    hasCallOffsets: true,
   };
 
   return {
@@ -176,8 +177,11 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
         genome: join(folder, 'genome'),
         paired,
         deduplicates,
+        hasCallOffsets: true,
       }),
-      outputs: ['calls', 'counts'],
+      outputs: [CALLS, CALL_OFFSETS, 'counts'],
+      sizes: recordBytesPerLetter => ownSizes(deduplicates, recordBytesPerLetter),
+      stages: PASS_STAGES,
       joinOutputs: ['methylation'],
     },
     reference: given.value('--reference') ?? given.refuse('name the reference with --reference'),
@@ -185,7 +189,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
     output,
     format: 'sam',
     words: builtInWords(name, given),
-    costs: costsOf(library, deduplicates),
+    costs: costsOf(library),
     findIndex: () => undefined,
     recipe: () => indexRecipe(name),
     align({ call, index }) {

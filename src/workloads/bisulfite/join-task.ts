@@ -1,66 +1,34 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
-import { CONTEXTS, MAX_CYCLES, UNKNOWN } from './calling/calls.js';
-import { CytosineFiles } from './calling/cytosine-files.js';
-import { NUMBER_TAG } from './calling/fragment-writer.js';
-import { Pileup } from './calling/pileup.js';
-import { STRANDS } from './calling/strands.js';
 import { RunError } from '../../errors.js';
-import type { Chunks } from '../../formats/chunks.js';
 import { GenomeFile } from '../../formats/genome.js';
-import { lineBlocks } from '../../formats/line-blocks.js';
 import { sum, sumOf, upTo } from '../../numbers.js';
-import { describeMethylation, type Methylation } from './methylation.js';
-import { commandLine } from '../../shell.js';
-import { neededOutputs, publishFiles } from '../output.js';
-import { stemOf } from './aligner.js';
-import { filterThrough } from '../reads/filter.js';
-import { checkedPlaces, joinRecords, joinSideFiles } from '../reads/join-task.js';
+import { publishFiles } from '../output.js';
+import {
+  checkedPlaces,
+  chunkOutputs,
+  hasStage,
+  joinChunks,
+  joinRecords,
+  joinSideFiles,
+} from '../reads/output/join-task.js';
 import type { Place } from '../reads/places.js';
-import { encodingOptions, samtools } from '../reads/samtools.js';
 import type { Settings } from '../reads/settings.js';
-import { toolWords } from '../run-tool.js';
 import type { TaskContext } from '../workload.js';
+import { stemOf } from './aligner.js';
+import { binLettersFor, CALLS } from './call-bins.js';
+import { CONTEXTS, MAX_BIN_LETTERS, MAX_CYCLES, UNKNOWN } from './calling/calls.js';
+import { writeCytosineFiles } from './calling/cytosine-files.js';
+import { Pileup, type Tallies } from './calling/pileup.js';
+import { STRANDS } from './calling/strands.js';
+import { deduplicate } from './deduplicate.js';
+import { describeMethylation, type Methylation } from './methylation.js';
+import { joinCytosineFiles } from './methylation-task.js';
 import type { ChunkCounts, JoinOptions } from './options.js';
-
-/** Keeps the records of fragments that are no duplicates, and removes their numbers. */
-async function* withoutDuplicates(sam: Chunks, duplicateBits: Uint8Array): Chunks {
-  const numbered = new RegExp(`^(.*)${NUMBER_TAG}(\\d+)(.*\\n)`, 'gm');
-  function rewrite(_: string, before: string, number: string, after: string): string {
-    const fragment = Number(number);
-    const isDuplicate = duplicateBits[fragment >>> 3]! & (1 << (fragment & 7));
-    return isDuplicate ? '' : before + after;
-  }
-  for await (const block of lineBlocks(sam)) {
-    yield Buffer.from(block.toString('latin1').replace(numbered, rewrite), 'latin1');
-  }
-}
-
-/** Copies a chunk's records, in the format that they have, without the duplicates. */
-async function deduplicate(
-  source: string,
-  target: string,
-  duplicateBits: Uint8Array,
-  { writing }: Settings,
-  { run }: TaskContext,
-): Promise<void> {
-  function recordsFrom(command: string[]): Chunks {
-    return withoutDuplicates(filterThrough(commandLine([...command, source]), []), duplicateBits);
-  }
-  if (writing.container === 'text' && !writing.sort) return writeFile(target, recordsFrom(['cat']));
-
-  const { cluster } = run.plan;
-  const decode = [...toolWords('samtools', cluster), 'view', '-h', '--no-PG'];
-  if (writing.cramReference && !writing.sort) decode.push('--reference', writing.cramReference);
-  const encoding = writing.sort ? ['-O', 'bam,level=1'] : encodingOptions(writing);
-  const encode = ['view', '--no-PG', ...encoding, '-o', target, '-'];
-  await samtools(cluster, encode, Readable.from(recordsFrom(decode)));
-}
+import { METHYLATION_STAGE } from './passes.js';
 
 /** The methylated and unmethylated calls of each cycle, up to the last cycle that has any. */
-function callsByCycle({ byCycle }: Pileup, mate: number, context: number): [number, number][] {
+function callsByCycle({ byCycle }: Tallies, mate: number, context: number): [number, number][] {
   const calls = upTo(MAX_CYCLES).map((cycle): [number, number] => {
     const unmethylatedAt = 16 * cycle + 8 * mate + 2 * context;
     return [byCycle[unmethylatedAt + 1]!, byCycle[unmethylatedAt]!];
@@ -69,12 +37,12 @@ function callsByCycle({ byCycle }: Pileup, mate: number, context: number): [numb
   return calls.slice(0, last + 1);
 }
 
-function summarise(chunks: ChunkCounts[], pileup: Pileup, paired: boolean): Methylation {
+function summarise(chunks: ChunkCounts[], tallies: Tallies, paired: boolean): Methylation {
   const bias = upTo(paired ? 2 : 1).flatMap(mate =>
     CONTEXTS.map((context, number) => ({
       read: mate + 1,
       context,
-      calls: callsByCycle(pileup, mate, number),
+      calls: callsByCycle(tallies, mate, number),
     })),
   );
   const contexts = CONTEXTS.map(context => {
@@ -92,7 +60,7 @@ function summarise(chunks: ChunkCounts[], pileup: Pileup, paired: boolean): Meth
     unique: sumOf(chunks, ({ byStrand }) => sum(byStrand)),
     ambiguous: sumOf(chunks, ({ ambiguous }) => ambiguous),
     unmapped: sumOf(chunks, ({ unmapped }) => unmapped),
-    duplicates: pileup.duplicates,
+    duplicates: tallies.duplicates,
     strands: Object.fromEntries(STRANDS.map(({ name }, strand) => [name, totalOn(strand)])),
     contexts,
     mBias: bias.filter(({ context }) => context !== CONTEXTS[UNKNOWN]),
@@ -110,18 +78,6 @@ function refuseWrongCounts(chunks: ChunkCounts[], places: Place[], paired: boole
   }
 }
 
-/** Running through the pileup also finds the duplicates. */
-async function writeCytosineFiles(
-  pileup: Pileup,
-  genomeFolder: string,
-  stem: string,
-): Promise<void> {
-  const genome = new GenomeFile(genomeFolder);
-  const files = new CytosineFiles(stem, genome);
-  for (const window of pileup.windows(genome.contigs.letters)) await files.write(window);
-  await files.close();
-}
-
 async function joinWithoutDuplicates(
   context: TaskContext,
   settings: Settings,
@@ -129,42 +85,68 @@ async function joinWithoutDuplicates(
   { duplicateBits }: Pileup,
 ): Promise<void> {
   const copies = duplicateBits.map((_, chunk) => join(context.scratch, `chunk-${chunk}`));
-  for (const [chunk, path] of neededOutputs(context, 'hits').entries()) {
+  for (const [chunk, path] of chunkOutputs(context, 'hits').entries()) {
     await deduplicate(path, copies[chunk]!, duplicateBits[chunk]!, settings, context);
   }
-  await joinRecords(context, settings, target, copies);
+  await joinChunks(context, settings, target, copies);
   for (const path of copies) rmSync(path);
 }
 
+/** For a small run, which has no stages between aligning and the join. */
+async function callAndJoin(
+  context: TaskContext,
+  settings: Settings,
+  chunks: ChunkCounts[],
+  target: string,
+): Promise<Tallies> {
+  const { genome: folder, deduplicates, hasCallOffsets } = settings.own as JoinOptions;
+  const genome = new GenomeFile(folder);
+  const { letters } = genome.contigs;
+  const callFiles = chunkOutputs(context, CALLS).map((path, at) => ({
+    path,
+    start: 0,
+    end: statSync(path).size,
+    fragments: sum(chunks[at]!.byStrand),
+  }));
+  const binLetters = hasCallOffsets ? binLettersFor(letters) : MAX_BIN_LETTERS;
+  const pileup = new Pileup(callFiles, deduplicates, binLetters);
+  // Running through the pileup also finds the duplicates.
+  const writing = writeCytosineFiles(pileup.windows(letters), genome, stemOf(target), true);
+  if (deduplicates) {
+    await writing;
+    await joinWithoutDuplicates(context, settings, target, pileup);
+  } else {
+    await Promise.all([joinRecords(context, settings, target), writing]);
+  }
+  return pileup;
+}
+
+async function joinRegions(
+  context: TaskContext,
+  settings: Settings,
+  target: string,
+): Promise<Tallies> {
+  await joinRecords(context, settings, target);
+  return joinCytosineFiles(context, stemOf(target));
+}
+
 export function joinTask(context: TaskContext, settings: Settings): Promise<void> {
-  const { genome, paired, deduplicates } = settings.own as JoinOptions;
+  const { paired } = settings.own as JoinOptions;
   const places = checkedPlaces(context);
-  const chunks = neededOutputs(context, 'counts').map(
+  const chunks = chunkOutputs(context, 'counts').map(
     path => JSON.parse(readFileSync(path, 'utf8')) as ChunkCounts,
   );
   refuseWrongCounts(chunks, places, paired);
-  const callFiles = neededOutputs(context, 'calls').map((path, at) => ({
-    path,
-    fragments: sum(chunks[at]!.byStrand),
-  }));
-  const pileup = new Pileup(callFiles, deduplicates);
 
   return publishFiles(context, async target => {
-    const stem = stemOf(target);
-    if (deduplicates) {
-      await writeCytosineFiles(pileup, genome, stem);
-      await joinWithoutDuplicates(context, settings, target, pileup);
-    } else {
-      await Promise.all([
-        joinRecords(context, settings, target),
-        writeCytosineFiles(pileup, genome, stem),
-      ]);
-    }
+    const tallies = hasStage(context, METHYLATION_STAGE)
+      ? await joinRegions(context, settings, target)
+      : await callAndJoin(context, settings, chunks, target);
     joinSideFiles(context, settings);
-    const methylation = summarise(chunks, pileup, paired);
+    const methylation = summarise(chunks, tallies, paired);
     const json = `${JSON.stringify(methylation)}\n`;
     writeFileSync(join(context.scratch, 'methylation'), json);
-    writeFileSync(`${stem}.methylation.json`, json);
+    writeFileSync(`${stemOf(target)}.methylation.json`, json);
     return describeMethylation(methylation);
   });
 }

@@ -17,12 +17,15 @@ export interface AlignOptions {
   readGroup?: string;
   /** For each mate. */
   ignored?: IgnoredEnds[];
+  /** Absent before plan format 3, whose calls are in bins of MAX_BIN_LETTERS. */
+  hasCallOffsets?: boolean;
 }
 
 export interface JoinOptions {
   genome: string;
   paired: boolean;
   deduplicates: boolean;
+  hasCallOffsets?: boolean;
 }
 
 /** A task's file "counts", of reads or pairs. */

@@ -26,7 +26,13 @@ async function convertReference(
 }
 
 const reads = readsWorkload(aligner, {
-  join: async (...args) => (await import('./join-task.js')).joinTask(...args),
+  name: 'bisulfite',
+  tasks: {
+    methylation: async (...args) =>
+      (await import('./methylation-task.js')).methylationTask(...args),
+    deduplicate: async (...args) => (await import('./deduplicate.js')).deduplicateTask(...args),
+    join: async (...args) => (await import('./join-task.js')).joinTask(...args),
+  },
 });
 
 export const bisulfite: Workload = {
@@ -40,6 +46,7 @@ export const bisulfite: Workload = {
   },
   describeResults: async run => (await import('./report.js')).methylationResults(run),
   steps: {
+    ...reads.steps,
     convert(options, [fasta, target]) {
       const { conversion } = options as { conversion: Conversion };
       return convertReference(conversion, fasta!, target!);

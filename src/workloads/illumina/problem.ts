@@ -8,7 +8,6 @@ const CONVERSION_COSTS = {
   secondsPerQueryLetter: 3.5e-8,
   startSeconds: 0.3,
   privateBytes: 2 ** 29,
-  feedSecondsPerLetter: undefined,
 };
 /** On one core. */
 const GATHER_SECONDS_PER_LETTER = { fastq: 2e-9, sorted: 8e-8 };

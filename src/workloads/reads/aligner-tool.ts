@@ -11,7 +11,7 @@ export function alignerTool(name: string, aligner: AlignerSupport, example?: str
     load: async () => {
       const { readsWorkload } = await import('./workload.js');
       const addSummaries = await aligner.loadSummaries?.();
-      return readsWorkload(await aligner.load(), { mode: aligner.mode, addSummaries });
+      return readsWorkload(await aligner.load(), { name, mode: aligner.mode, addSummaries });
     },
     loadFiles: async () => {
       const { readsFiles } = await import('./files.js');

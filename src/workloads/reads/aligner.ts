@@ -1,6 +1,7 @@
 // What hpcgen needs to know of an aligner. Each has a folder here, and a line in the registry.
 import type { Layout, OtherNames } from '../../formats/mates.js';
 import { NO_BATCHES } from '../../model/task-time.js';
+import type { RecordPass } from '../../run-folder/plan-schema.js';
 import type { Word } from '../files.js';
 import type { ToolCosts } from '../search/costs.js';
 import type { TakesValue } from './arguments.js';
@@ -62,6 +63,20 @@ export interface Invocation {
   mateFiles?: [string, string];
 }
 
+export interface OwnSizes {
+  passes: RecordPass[];
+  /** What a chunk's task leaves beside the records, and what the run writes beside the output. */
+  chunkBytesPerLetter: number;
+  outputBytesPerDbLetter: number;
+}
+
+export interface PassStage {
+  description: string;
+  outputs: string[];
+  /** Whether it writes each chunk's records anew, as "hits", which later stages then take. */
+  rewritesRecords?: boolean;
+}
+
 /** What an aligner that is built into hpcgen adds to a plan. */
 export interface BuiltIn {
   /** What its tasks need to know. */
@@ -69,6 +84,10 @@ export interface BuiltIn {
   /** The files that each task of the stages "align" and "join" leaves beside the records. */
   outputs: string[];
   joinOutputs: string[];
+  /** Its own passes over the records, given the bytes for each base in a chunk's records. */
+  sizes?: (recordBytesPerLetter: number) => OwnSizes;
+  /** The stage of each pass, by its name. */
+  stages?: Record<string, PassStage>;
 }
 
 /** How an aligner groups the reads that it aligns together. */
@@ -102,6 +121,8 @@ export interface Alignment {
   /** The command, with its files marked. */
   words: Word[];
   costs: ToolCosts;
+  /** In place of the time in `costs`, if it depends on the reference's size or a read's length. */
+  secondsPerLetter?: (referenceLetters: number, readLetters: number) => number;
   /** The index that the aligner itself would find for `path`. */
   findIndex: (path: string, environment: NodeJS.ProcessEnv) => Index | undefined;
   recipe: (fasta: string) => IndexRecipe;
@@ -168,7 +189,6 @@ export function readCosts(own: OwnCosts): ToolCosts {
     serialFraction: 0.02,
     minSpread: 0.02,
     mapsDatabase: false,
-    feedSecondsPerLetter: 1.2e-8,
     joinSecondsPerLetter: 1.5e-9,
     ...own,
   };

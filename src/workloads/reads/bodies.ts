@@ -7,8 +7,10 @@ import { stageFiles } from '../staging.js';
 import { toolCall } from '../run-tool.js';
 import { type PlanRequest, RUN_TASK } from '../workload.js';
 import type { Alignment, Index } from './aligner.js';
+import { stepCall } from './built-in-aligner.js';
 import { isPlainPath } from './index-files.js';
 import { withAlignerWarnings, withWarningChecks } from './messages.js';
+import type { Checking } from './output/record-checker.js';
 import { encodingOptions, SORT_BYTES } from './samtools.js';
 import { pieceFileOf, type Settings } from './settings.js';
 
@@ -16,8 +18,13 @@ import { pieceFileOf, type Settings } from './settings.js';
 const MATE_FILES: [string, string] = ['"$scratch/mate-1"', '"$scratch/mate-2"'];
 
 export interface AlignTasks {
+  /** The name by which scripts call the tool's steps. */
+  tool: string;
   tasks: number;
   threads: number;
+  hasPieces: boolean;
+  /** Whether a task notes where each region's records are. */
+  locates: boolean;
   /** Whether tasks read a copy of the index on their node's own disk. */
   staged: boolean;
   padded: boolean;
@@ -63,16 +70,17 @@ export function alignCall(
   return fillBash('reads/run-aligner.sh', { aligner: bash(aligner), mateFiles: usesMateFiles });
 }
 
-/** Bash for each file of a chunk. `layouts` has the files' names as its keys. */
+/** Bash for each run of the aligner. `layouts` has the kinds of reads as its keys. */
 function alignerRuns(
   alignment: Alignment,
   layouts: Map<string, Layout>,
   { threads, padded }: AlignTasks,
   request: PlanRequest,
 ): string[] {
-  return [...layouts].map(([file, layout], at) =>
+  return [...layouts].map(([kind, layout], at) =>
     fillBash('reads/align-file.sh', {
-      file,
+      kind,
+      rereads: alignment.rereads !== undefined,
       runAligner: bash(alignCall(alignment, layout, threads, request, at > 0)),
       padded,
       padReadsAwk: padded ? bash(awkProgram('pad-reads.awk', request)) : undefined,
@@ -89,9 +97,13 @@ export function alignBody(
   alignTasks: AlignTasks,
   request: PlanRequest,
 ): string {
-  const { tasks, threads, staged, index, checks } = alignTasks;
+  const { tool, tasks, threads, hasPieces, locates, staged, index, checks } = alignTasks;
   const layouts = new Map(sources.map(source => [pieceFileOf(source), source.layout]));
-  const readFiles = [...layouts.keys()].map(file => `"$piece/${file}"`).join(' ');
+  const checking: Checking = {
+    // Options that hpcgen does not know may leave reads out.
+    kept: alignment.unknownOptions?.length ? 'some-reads' : alignment.kept!,
+    numbered: alignment.numbersReads ?? false,
+  };
   const createSideFiles = sideFiles.map(({ name }) =>
     fillBash('reads/create-side-file.sh', { name }),
   );
@@ -102,12 +114,10 @@ export function alignBody(
     alignerRuns: bash(...alignerRuns(alignment, layouts, alignTasks, request)),
     summarises: alignment.summaryLines !== undefined,
     summaryLines: alignment.summaryLines,
-    checksRecords,
-    checkRecordsAwk: checksRecords ? bash(awkProgram('check-records.awk', request)) : undefined,
-    listReads: `cut -b 1-1024 ${readFiles}`,
-    // Options that hpcgen does not know may leave reads out.
-    kept: alignment.unknownOptions?.length ? 'some-reads' : alignment.kept,
-    numbered: alignment.numbersReads ? 1 : 0,
+    hasPiece: hasPieces,
+    readStep: bash(stepCall(tool, 'read', {})),
+    checkStep: checksRecords ? bash(stepCall(tool, 'check', checking)) : undefined,
+    locateStep: locates ? bash(stepCall(tool, 'locate', {})) : undefined,
     sort: writing.sort,
     text: writing.container === 'text',
     samtools: bash(toolCall('samtools', request)),

@@ -15,6 +15,8 @@ import { commandWithCopies, type CopyPath, openSideInputs } from './side-inputs.
 import { openSources, type Sources } from './sources.js';
 
 export interface ReadsCommand {
+  /** The name by which scripts call the tool's steps. */
+  tool: string;
   /** Without --sort. */
   command: string[];
   /** The word that follows the program, as "mem" follows "bwa". */

@@ -5,13 +5,13 @@ export interface Place {
   /** The count of reads before the chunk, and of those up to its end. */
   start: number;
   end: number;
-  /** How many reads up to its end lack a mate. */
+  /** Its reads that lack a mate. Before plan format 3: all those up to its end. */
   unpaired: number;
   /** The chunk's own pairs whose mates have different names. */
   misnamed: number;
 }
 
-/** Runs of release 0.1.0 lack the last number. */
+/** Before plan format 3, the last number may be missing. */
 const PLACE = /^(\d+) (\d+) (\d+)(?: (\d+))?\n$/;
 
 export const placeText = ({ start, end, unpaired, misnamed }: Place): string =>

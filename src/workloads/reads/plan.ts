@@ -1,32 +1,37 @@
-import type { Problem } from '../../model/problem.js';
-import { resourcesFor } from '../../model/resources.js';
+import {
+  alignScratchBytes,
+  inputStages,
+  type InputStages,
+  outputStages,
+  type OutputStages,
+  type ReadProblem,
+} from '../../model/read-stages.js';
 import type { Stage } from '../../run-folder/plan-schema.js';
 import { grouped } from '../../words.js';
-import { costsOn } from '../search/costs.js';
 import { computeResources } from '../search/stages.js';
 import { stagingNotes } from '../search/staging-notes.js';
 import { WARNINGS } from '../warnings.js';
-import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
+import type { PlanRequest, WorkloadPlan } from '../workload.js';
 import type { Aligner, Alignment } from './aligner.js';
-import { alignBody, joinBody } from './bodies.js';
+import { alignBody } from './bodies.js';
 import { versionNotes } from './caution.js';
 import { checkCommand, type CheckedCommand, type ReadsCommand } from './check-command.js';
 import { chooseChunks, type Chunking } from './chunks.js';
 import { toolVersionOf } from './find-program.js';
+import { hasFastInflater, inflatingNotes, inputStagesOf, readingOf } from './input/plan-input.js';
 import { misnamedNote } from './messages.js';
-import { SORT_BYTES } from './samtools.js';
-import { HEADER_SUM, type Settings, SUMMARY, type Writing } from './settings.js';
+import { mergesByRegion, outputStagesOf, recordsStageOf } from './output/plan-output.js';
+import { OFFSETS } from './output/regions.js';
+import { alignmentCosts, readSizesOf } from './read-sizes.js';
+import { HEADER_SUM, type Settings, SUMMARY } from './settings.js';
 import type { Sources } from './sources.js';
 
-/** To read, merge and compress sorted records again, on one core. */
-const MERGE_SECONDS_PER_LETTER = 8e-8;
-const MAX_JOIN_THREADS = 8;
-/** The memory of a Node.js process. */
-const NODE_BYTES = 2 ** 29;
-/** The memory that the split needs for each base of the longest read. */
-const SPLIT_BYTES_PER_BASE = 6;
-/** The join is given this many times its predicted time. */
-const JOIN_TIME_MARGIN = 5;
+/** The chunks, and the stages before and after aligning them. */
+interface StagedChunks extends Chunking {
+  problem: ReadProblem;
+  input: InputStages;
+  output: OutputStages;
+}
 
 /** The bases in a batch, if chunks must be whole batches. */
 function wholeBatchLetters(
@@ -36,25 +41,9 @@ function wholeBatchLetters(
   return batch?.whole && !sampleLetters ? batch.letters : undefined;
 }
 
-function joinThreads({ sort }: Writing, { cluster }: PlanRequest): number {
-  return sort ? Math.min(MAX_JOIN_THREADS, cluster.coresPerNode, cluster.cores) : 1;
-}
-
-/** The aligner's costs on this cluster, and those of sorting. */
-function costsOf({ alignment, writing }: CheckedCommand, request: PlanRequest): Problem['costs'] {
-  const costs = costsOn(request.cluster, alignment.costs);
-  if (!writing.sort) return costs;
-  const mergeSecondsPerLetter = MERGE_SECONDS_PER_LETTER / joinThreads(writing, request);
-  return {
-    ...costs,
-    joinSecondsPerLetter: costs.joinSecondsPerLetter! + mergeSecondsPerLetter,
-    privateBytes: (...letters) => costs.privateBytes(...letters) + SORT_BYTES,
-  };
-}
-
 /** The run as the cost model sees it. */
-function problemOf(checked: CheckedCommand, request: PlanRequest): Problem {
-  const { alignment, reads, reference } = checked;
+function problemOf(checked: CheckedCommand, request: PlanRequest): ReadProblem {
+  const { alignment, reads, reference, writing } = checked;
   const { sampleLetters } = request;
   const queryLetters = Math.max(1, Math.min(reads.bases, sampleLetters ?? Infinity));
   const queries = Math.max(1, Math.round((reads.reads * queryLetters) / Math.max(1, reads.bases)));
@@ -62,17 +51,21 @@ function problemOf(checked: CheckedCommand, request: PlanRequest): Problem {
   const hasPairs = reads.sources.some(({ layout }) => ['paired', 'interleaved'].includes(layout));
   const mates = hasPairs ? 2 : 1;
   const units = batchLetters ? Math.min(queries / 2, queryLetters / batchLetters) : queries / mates;
+  const sizes = { queries, queryLetters, dbLetters: reference.index.letters };
+  const share = Math.min(1, queryLetters / Math.max(1, reads.bases));
+  const files = reads.files.map(file => {
+    return { ...file, letters: share * file.letters, bytes: share * file.bytes };
+  });
   return {
-    queries,
-    queryLetters,
+    ...sizes,
     queryUnits: Math.ceil(units),
     longestUnitLetters: Math.min(queryLetters, batchLetters ?? mates * reads.longestBases),
-    dbLetters: reference.index.letters,
     dbBytes: reference.index.bytes,
     dbUnits: 1,
     formatSeconds: () => reference.seconds,
     staging: sampleLetters ? 'never' : undefined,
-    costs: costsOf(checked, request),
+    reads: readSizesOf(alignment, writing, files, hasFastInflater(request)),
+    costs: alignmentCosts(alignment, writing.sort, sizes, request.cluster),
   };
 }
 
@@ -88,12 +81,15 @@ function checksRecords(alignment: Alignment, tasks: number, { split }: PlanReque
 }
 
 function settingsFor(
-  { alignment, reads, reference, writing, sideFiles }: CheckedCommand,
-  { decision }: Chunking,
+  checked: CheckedCommand,
+  { decision, input, output }: StagedChunks,
   request: PlanRequest,
 ): Settings {
+  const { alignment, reads, reference, writing, sideFiles } = checked;
   return {
     sources: reads.sources,
+    reading: readingOf(reads, input, decision.choice.querySegments),
+    recordsStage: recordsStageOf(checked, output),
     looseNames: alignment.looseNames ?? false,
     otherNames: alignment.otherNames,
     batchLetters: wholeBatchLetters(alignment, request),
@@ -109,31 +105,21 @@ function settingsFor(
   };
 }
 
-function splitStage(reads: Sources, { costs, queryLetters }: Problem, request: PlanRequest): Stage {
-  const seconds = costs.feedSecondsPerLetter! * queryLetters;
-  const privateBytes = NODE_BYTES + SPLIT_BYTES_PER_BASE * reads.longestBases;
-  return {
-    name: 'split',
-    description:
-      'it checks the reads and cuts them into chunks, ' +
-      'each of which is aligned as soon as it is ready.',
-    role: 'prepare',
-    tasks: 1,
-    body: RUN_TASK,
-    outputs: [],
-    ...resourcesFor({ seconds, privateBytes }, request.cluster),
-  };
-}
-
 function alignStage(
+  tool: string,
   { alignment, reference, sideFiles, checks }: CheckedCommand,
-  { problem, decision, padded }: Chunking,
+  { problem, decision, padded, input, output }: StagedChunks,
   settings: Settings,
   request: PlanRequest,
 ): Stage {
   const { querySegments: tasks, threads, staged = false } = decision.choice;
-  const alignTasks = { tasks, threads, staged, padded, index: reference.index, checks };
+  const { index } = reference;
+  const hasPieces = input.split !== undefined;
+  const locates = mergesByRegion(output) && settings.recordsStage === undefined;
+  const alignTasks = { tool, tasks, threads, hasPieces, locates, staged, padded, index, checks };
+  const recordBytes = alignScratchBytes(problem, decision.largestQueryLetters);
   const outputs = ['hits', 'place', WARNINGS];
+  if (locates) outputs.push(OFFSETS);
   if (settings.checksRecords) outputs.push(HEADER_SUM);
   if (settings.summarises) outputs.push(SUMMARY);
   outputs.push(...sideFiles.map(({ name }) => name));
@@ -146,36 +132,21 @@ function alignStage(
     body: alignBody(alignment, settings, alignTasks, request),
     outputs,
     needs: reference.stage && { stage: reference.stage.name, tasks: 'all' },
-    fedBy: 'split',
+    fedBy: hasPieces ? 'split' : undefined,
+    scratchBytes: Math.ceil(recordBytes + (staged ? index.bytes : 0)),
     ...computeResources(problem, decision, request.cluster),
   };
 }
 
-function joinStage(
-  { alignment, reference, output, writing }: CheckedCommand,
-  { decision }: Chunking,
-  request: PlanRequest,
-): Stage {
-  const { predictedSeconds, staged = false } = decision.choice;
-  const verb = writing.sort ? 'merges' : 'joins';
-  const referenceBytes = writing.container === 'cram' ? reference.index.letters : 0;
-  const demand = {
-    seconds: JOIN_TIME_MARGIN * predictedSeconds.communication,
-    privateBytes: 2 * NODE_BYTES + referenceBytes,
-    cores: joinThreads(writing, request),
-  };
-  return {
-    name: 'join',
-    description: `it ${verb} the chunks' records into the output.`,
-    role: 'merge',
-    tasks: 1,
-    body: joinBody(output.path, staged),
-    outputs: ['notes', WARNINGS, ...(alignment.builtIn?.joinOutputs ?? [])],
-    products: [output.path],
-    needs: { stage: 'align', tasks: 'all' },
-    alsoReads: reference.stage?.name,
-    ...resourcesFor(demand, request.cluster),
-  };
+/** A calibration's sample is cut from the start of the files, however many chunks it has. */
+function withStages(chunking: Chunking, problem: ReadProblem, request: PlanRequest): StagedChunks {
+  const { cluster, sampleLetters } = request;
+  const chunks = chunking.decision.choice.querySegments;
+  const input = sampleLetters
+    ? { ...inputStages(problem, { ...cluster, cores: 1 }, 2), count: undefined }
+    : inputStages(problem, cluster, chunks);
+  const output = outputStages(problem, cluster, chunks);
+  return { ...chunking, problem: { ...chunking.problem, reads: problem.reads }, input, output };
 }
 
 export async function planReads(
@@ -188,6 +159,7 @@ export async function planReads(
   const untestedNotes = versionNotes(programs);
   const notes = [
     describeReads(reads),
+    ...reads.notes,
     ...(reads.hasMisnamed ? [misnamedNote('some pairs', alignment.otherNames!)] : []),
     ...reference.notes,
     ...untestedNotes,
@@ -202,11 +174,15 @@ export async function planReads(
   const chunking = chooseChunks(problem, alignment, unitLetters, request, notes, safest);
   notes.push(...stagingNotes(chunking.problem, chunking.decision, request.cluster));
 
-  const settings = settingsFor(checked, chunking, request);
+  const chunks = withStages(chunking, problem, request);
+  const { predictedSeconds, staged = false } = chunking.decision.choice;
+  notes.push(...inflatingNotes(reads, chunks.input, predictedSeconds.total, request));
+
+  const settings = settingsFor(checked, chunks, request);
   const stages = [
-    splitStage(reads, problem, request),
-    alignStage(checked, chunking, settings, request),
-    joinStage(checked, chunking, request),
+    ...inputStagesOf(reads, chunks.input, request),
+    alignStage(command.tool, checked, chunks, settings, request),
+    ...outputStagesOf(checked, chunks.output, staged, request),
   ];
   if (reference.stage) stages.unshift(reference.stage);
   return {

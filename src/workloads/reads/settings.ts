@@ -1,5 +1,8 @@
 import * as z from 'zod';
 import { LAYOUTS, OTHER_NAMES } from '../../formats/mates.js';
+import { PACKINGS } from '../../formats/read-files.js';
+
+export const MERGE_STAGE = 'merge';
 
 const CONTAINERS = ['text', 'bam', 'cram'] as const;
 
@@ -20,6 +23,17 @@ export const settingsSchema = z.object({
       bases: z.number(),
     }),
   ),
+  /** Absent in plans before format 3, whose stage "split" copies each chunk's reads. */
+  reading: z
+    .object({
+      /** Of all sources, with the tasks that count each. */
+      files: z.array(
+        z.object({ packing: z.enum(PACKINGS), tasks: z.number(), blocksPerSegment: z.number() }),
+      ),
+    })
+    .optional(),
+  /** The stage whose tasks leave the chunks' final records, if that is not "align". */
+  recordsStage: z.string().optional(),
   looseNames: z.boolean(),
   otherNames: z.enum(OTHER_NAMES).optional(),
   /** Present if chunks are whole batches. */
@@ -43,13 +57,13 @@ export const settingsSchema = z.object({
 export type Settings = z.infer<typeof settingsSchema>;
 export type Source = Settings['sources'][number];
 
-/** Written by align.sh: the checksum of a task's header, without lines that quote its command. */
+/** The checksum of a task's header, without lines that quote its command. */
 export const HEADER_SUM = 'header-sum';
 
 /** Written by align.sh: the counts that the aligner printed. */
 export const SUMMARY = 'summary';
 
-/** The file of a piece that holds a source's reads. */
+/** Pairs and single reads take a run of the aligner each. */
 export function pieceFileOf({ layout }: Pick<Source, 'layout'>): string {
   return layout === 'single' ? 'single' : 'mates';
 }

@@ -1,4 +1,4 @@
-// Sizes files of reads from their first megabytes. Reading them whole is the split stage's work.
+// Sizes files of reads from their first megabytes. Tasks read them whole.
 import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -8,12 +8,14 @@ import type { Chunks } from '../../formats/chunks.js';
 import { type Layout, MateCursor } from '../../formats/mates.js';
 import { recordText } from '../../formats/read-batches.js';
 import { ReadCursor } from '../../formats/reads.js';
+import { packingOf, readsAsText } from '../../formats/read-files.js';
 import { sampleText } from '../../formats/sample-text.js';
 import { sumOf } from '../../numbers.js';
 import { type Fingerprint, fingerprint } from '../../run-folder/fingerprint.js';
 import type { PlanRequest } from '../workload.js';
 import type { Alignment } from './aligner.js';
 import { commandIn, saveCommandOutput } from './piped-command.js';
+import type { FileFacts } from './read-sizes.js';
 import type { Source } from './settings.js';
 
 /** The aligner's options are tried on so many reads, cut to this length. */
@@ -22,6 +24,9 @@ const PROBE_BASES = 500;
 
 export interface Sources {
   sources: Source[];
+  /** Those of all sources. */
+  files: (FileFacts & { name: string })[];
+  notes: string[];
   inputs: Fingerprint[];
   /** Estimates, unless the files are small. */
   reads: number;
@@ -103,7 +108,7 @@ interface Sample {
 }
 
 async function openSample({ currentPath, name }: InputFile): Promise<Sample> {
-  const { chunks, share } = await sampleText(currentPath, name);
+  const { chunks, share } = await sampleText(currentPath, name, readsAsText);
   let bytes = 0;
   async function* countBytes(): Chunks {
     for await (const chunk of chunks) {
@@ -172,10 +177,31 @@ async function estimateSize(
   };
 }
 
+function factsOf(files: InputFile[], { bases }: SourceSize): Sources['files'] {
+  return files.map(({ currentPath, name }) => ({
+    name,
+    packing: packingOf(currentPath),
+    letters: bases / files.length,
+    bytes: statSync(currentPath).size,
+  }));
+}
+
+/** BAM keeps both mates in one file, which the command must say. */
+function unpairedBamNotes(layout: Layout, [file]: Sources['files'], size: SourceSize): string[] {
+  if (layout !== 'single' || file!.packing !== 'bam' || !/^@.*\/1\n/.test(size.firstReads))
+    return [];
+  return [
+    `Warning: ${file!.name} holds pairs, but this command aligns them as single reads. ` +
+      'For pairs in one file, bwa takes -p, bowtie2 --interleaved, and minimap2 -x sr.',
+  ];
+}
+
 export async function openSources(reading: Reading, request: PlanRequest): Promise<Sources> {
   const sources: Source[] = [];
   const sizes: SourceSize[] = [];
   const inputs: Fingerprint[] = [];
+  const allFiles: Sources['files'] = [];
+  const notes: string[] = [];
   let fileCount = 0;
   for (const { layout, names } of reading.reads) {
     const files: InputFile[] = [];
@@ -185,6 +211,9 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
     }
     const size = await estimateSize(layout, files, reading);
     sizes.push(size);
+    const facts = factsOf(files, size);
+    allFiles.push(...facts);
+    notes.push(...unpairedBamNotes(layout, facts, size));
     sources.push({
       layout,
       files: files.map(({ path, name }) => ({ path, name })),
@@ -200,6 +229,8 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
   }
   return {
     sources,
+    files: allFiles,
+    notes,
     inputs,
     reads: sumOf(sizes, size => size.reads),
     bases: sumOf(sizes, size => size.bases),

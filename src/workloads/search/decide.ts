@@ -60,6 +60,7 @@ function basisOf(problem: Problem, segmentLetters: number[], totalSeconds: numbe
       dbUnits: problem.dbUnits,
       singleThreadSegments: problem.singleThreadSegments,
       secondPass: problem.secondPass,
+      reads: problem.reads,
     },
     segmentLetters,
     tool,

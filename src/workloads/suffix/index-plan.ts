@@ -42,7 +42,6 @@ export function describeProblem(
     secondsPerQueryLetter: 5e-8,
     secondsPerDbLetter: 8e-9,
     startSeconds: START_SECONDS,
-    feedSecondsPerLetter: undefined,
     joinSecondsPerLetter: 8e-9,
     ignoresThreads: true,
     privateBytes: suffixes => NODE_BYTES + BYTES_PER_SUFFIX * Math.min(MAX_SUFFIXES, suffixes),

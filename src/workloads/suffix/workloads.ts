@@ -28,9 +28,12 @@ export const index: Workload = {
   },
 };
 
+const reads = readsWorkload(aligner, { name: 'map' });
+
 export const map: Workload = {
-  ...readsWorkload(aligner),
+  ...reads,
   steps: {
+    ...reads.steps,
     index: (_, [fasta, target, scratch]) => buildIndex(fasta!, target!, scratch!),
     async align(options, [path, threads]) {
       const { mapStep } = await import('./map-step.js');

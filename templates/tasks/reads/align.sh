@@ -1,22 +1,35 @@
-## The stage "align". Each task aligns one chunk of the reads, which it finds in the folder $piece.
+## The stage "align". Each task aligns one chunk of the reads. The folder $piece says where that is.
 ## It leaves the records in $scratch/hits, beside the side files and the chunk's place in the input.
 ##
 ## CHECKS             checks of the programs' versions, and check-side-input.sh for each such file
 ## LOCATE_INDEX       locate-index.sh
+## HAS_PIECE          whether the reads are split. Otherwise one task reads them all
+## READ_STEP          calls the step "read"
 ## CREATE_SIDE_FILES  create-side-file.sh, for each file that the aligner writes beside its records
 ## ALIGNER_RUNS       align-file.sh, once for pairs and once for single reads
 ## SUMMARISES         whether the aligner prints counts, whose lines SUMMARY_LINES matches
-## CHECKS_RECORDS     whether the records are compared with the reads
-## CHECK_RECORDS_AWK  runs check-records.awk, which explains LIST_READS, KEPT and NUMBERED
+## CHECK_STEP         calls the step "check", if the records are compared with the reads
 ## SORT, TEXT         whether the records are sorted, and if not, whether they stay SAM or PAF
 ## ENCODING           the options of samtools for BAM or CRAM
 ## ALIGN_AND_WRITE    calls align_and_write, keeps its warnings, and fails on a harmful one
+## LOCATE_STEP        calls the step "locate", if later tasks each take a region of the records
 @CHECKS@
 @LOCATE_INDEX@
-cp "$piece/place" "$scratch/place"
-read -r reads_before reads_after _ <"$scratch/place"
+# if @HAS_PIECE@
+read -r reads_before reads_after _ <"$piece/place"
 echo "chunk $task: reads $((reads_before + 1)) to $reads_after"
+used_piece=$piece
+# else
+piece=''
+reads_before=0
+# end if
+echo "$reads_before $reads_before 0 0" >"$scratch/place"
+: >"$scratch/read-names"
 @CREATE_SIDE_FILES@
+# The aligner goes on for a while after a fault in the reads, so that message is kept for the end.
+read_chunk() {
+  measured @READ_STEP@ "$run" "$piece" "$1" "$scratch" 2>>"$scratch/cause"
+}
 # if @SUMMARISES@
 run_aligner() {
   @ALIGNER_RUNS@
@@ -38,22 +51,13 @@ align() {
   @ALIGNER_RUNS@
 }
 # end if
-# if @CHECKS_RECORDS@
-check_records() {
-  local misnamed
-  read -r _ _ _ misnamed <"$scratch/place"
-  cut -f 1-3 | piece=$piece scratch=$scratch list_reads=@LIST_READS@ \
-    @CHECK_RECORDS_AWK@ -v kept=@KEPT@ -v numbered=@NUMBERED@ -v before="$reads_before" -v stopped="$misnamed"
-}
-# end if
 align_and_write() {
-  # if @CHECKS_RECORDS@
-  { align | tee /dev/fd/3 | check_records >"$scratch/fault"; } 3>&1 |
-  # else
   align |
-  # end if
+    # if @CHECK_STEP@
+    measured @CHECK_STEP@ "$scratch" "$reads_before" |
+    # end if
     # if @SORT@
-    ## The join reads these records once more, so they are hardly compressed.
+    ## A later stage reads these records once more, so they are hardly compressed.
     measured @SAMTOOLS@ sort --no-PG -@ @EXTRA_THREADS@ -m @SORT_MIB_PER_THREAD@M -l 1 -O bam -T "$scratch/sort" -o "$scratch/hits" -
     # else
     # if @TEXT@
@@ -64,9 +68,12 @@ align_and_write() {
     # end if
 }
 @ALIGN_AND_WRITE@
-# if @CHECKS_RECORDS@
+# if @CHECK_STEP@
 if [[ -s $scratch/fault ]]; then
+  read -r _ reads_after _ <"$scratch/place"
   fail "in reads $((reads_before + 1)) to $reads_after, the aligner $(<"$scratch/fault"). With --query-segments 1, the reads are aligned in one piece and not checked"
 fi
-cksum <"$scratch/header" >"$scratch/header-sum"
+# end if
+# if @LOCATE_STEP@
+measured @LOCATE_STEP@ "$scratch"
 # end if

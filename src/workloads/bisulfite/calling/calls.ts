@@ -9,7 +9,7 @@
 export const HEAD_BYTES = 20;
 /** No call is this far from its anchor. */
 export const REACH = 2 ** 14;
-export const BIN_LETTERS = 2 ** 22;
+export const MAX_BIN_LETTERS = 2 ** 22;
 export const MAX_CYCLES = 2000;
 export const MAX_INSERT = 10_000;
 

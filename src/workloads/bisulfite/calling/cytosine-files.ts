@@ -3,7 +3,7 @@ import { reverseComplement } from '../../../formats/bases.js';
 import type { GenomeFile } from '../../../formats/genome.js';
 import { GzipWriter } from '../../../formats/gzip-writer.js';
 import { writeInteger } from '../../../formats/write-integer.js';
-import { BIN_LETTERS, contextAt, REACH, UNKNOWN } from './calls.js';
+import { contextAt, MAX_BIN_LETTERS, REACH, UNKNOWN } from './calls.js';
 import type { Window } from './pileup.js';
 
 const TAB = 9;
@@ -16,7 +16,7 @@ const REPORTED = ['CG', 'CHG', 'CHH'];
 const MAX_CACHED = 128;
 
 /** Each context has a coverage file and a bedGraph. The report comes last. */
-const FILE_ENDINGS = [
+export const FILE_ENDINGS = [
   ...INFIXES.flatMap(infix => [`${infix}.bismark.cov.gz`, `${infix}.bedGraph.gz`]),
   '.CX_report.txt.gz',
 ];
@@ -37,17 +37,19 @@ function endingsFor(methylated: number, unmethylated: number): Endings {
   };
 }
 
-export class CytosineFiles {
+class CytosineFiles {
   readonly #writers: GzipWriter[];
-  readonly #bases = Buffer.allocUnsafeSlow(BIN_LETTERS + REACH + 4);
+  readonly #bases = Buffer.allocUnsafeSlow(MAX_BIN_LETTERS + REACH + 4);
   readonly #endings = Array.from<Endings | undefined>({ length: MAX_CACHED ** 2 });
   readonly #trinucleotides = new Map<number, string>();
 
   constructor(
     stem: string,
     private readonly genome: GenomeFile,
+    isFirst: boolean,
   ) {
     this.#writers = FILE_ENDINGS.map(ending => new GzipWriter(stem + ending));
+    if (!isFirst) return;
     for (const context of INFIXES.keys()) {
       this.#writers[2 * context + 1]!.text('track type=bedGraph\n');
     }
@@ -130,4 +132,16 @@ export class CytosineFiles {
     }
     return text;
   }
+}
+
+/** `isFirst` says that these are whole files, or their first parts. */
+export async function writeCytosineFiles(
+  windows: Iterable<Window>,
+  genome: GenomeFile,
+  stem: string,
+  isFirst: boolean,
+): Promise<void> {
+  const files = new CytosineFiles(stem, genome, isFirst);
+  for (const window of windows) await files.write(window);
+  await files.close();
 }

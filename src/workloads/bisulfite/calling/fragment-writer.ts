@@ -10,7 +10,7 @@ import {
   referenceSpanOf,
 } from '../../../formats/sam.js';
 import type { Spool } from '../../../formats/spool.js';
-import { BIN_LETTERS, contextAt, HEAD_BYTES, MAX_CYCLES, REACH } from './calls.js';
+import { contextAt, HEAD_BYTES, MAX_CYCLES, REACH } from './calls.js';
 import type { Hit } from './hits.js';
 import { type Conversion, opposite, STRANDS } from './strands.js';
 
@@ -68,6 +68,7 @@ export class FragmentWriter {
   constructor(
     private readonly genome: GenomeFile,
     private readonly calls: Spool,
+    private readonly binLetters: number,
     private readonly tags: string,
     private readonly numbered: boolean,
     /** For each mate. */
@@ -130,7 +131,7 @@ export class FragmentWriter {
     record.setUint16(12, (this.#recordBytes - HEAD_BYTES) / 4, true);
     record.setUint16(14, paired ? end - start : 0, true);
     record.setUint8(16, hit.strand);
-    this.calls.append(Math.floor(place / BIN_LETTERS), record, 0, this.#recordBytes);
+    this.calls.append(Math.floor(place / this.binLetters), record, 0, this.#recordBytes);
     return text;
   }
 

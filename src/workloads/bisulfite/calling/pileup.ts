@@ -1,9 +1,12 @@
 import { RunError } from '../../../errors.js';
-import { bufferBytesAmong, LineReader } from '../../../formats/line-reader.js';
-import { BIN_LETTERS, HEAD_BYTES, MAX_CYCLES, REACH, UNKNOWN } from './calls.js';
+import { LineReader } from '../../../formats/line-reader.js';
+import { HEAD_BYTES, MAX_CYCLES, REACH, UNKNOWN } from './calls.js';
 
 /** A Set holds at most 2^24 keys, so a bin's fragments are spread over this many. */
 const SETS = 64;
+/** A reader opens its file each time that its buffer is empty. */
+const ALL_BUFFER_BYTES = 2 ** 28;
+const MAX_BUFFER_BYTES = 2 ** 20;
 
 /**
  * Counts from place `origin`: unmethylated, then methylated. Those from `start` to `end` are final.
@@ -15,48 +18,78 @@ export interface Window {
   end: number;
 }
 
-/** Adds up all chunks' calls, one bin of the genome at a time. */
-export class Pileup {
+/** The bytes of a chunk's calls that are wanted, and the number of all its fragments. */
+export interface CallFile {
+  path: string;
+  start: number;
+  end: number;
+  fragments: number;
+}
+
+export interface Tallies {
   /** Calls by their low 17 bits: cycle, mate, context and state. */
-  readonly byCycle = new Float64Array(16 * MAX_CYCLES);
+  byCycle: Float64Array;
+  duplicates: number;
+}
+
+export const emptyTallies = (): Tallies => ({
+  byCycle: new Float64Array(16 * MAX_CYCLES),
+  duplicates: 0,
+});
+
+/** Adds up all chunks' calls, one bin of the genome at a time. */
+export class Pileup implements Tallies {
+  readonly byCycle = emptyTallies().byCycle;
   duplicates = 0;
   /** For each chunk, a bit for each fragment that repeats an earlier one. */
   readonly duplicateBits: Uint8Array[];
 
   constructor(
-    private readonly chunks: { path: string; fragments: number }[],
+    private readonly chunks: CallFile[],
     private readonly deduplicates: boolean,
+    private readonly binLetters: number,
   ) {
     this.duplicateBits = chunks.map(
       ({ fragments }) => new Uint8Array(deduplicates ? Math.ceil(fragments / 8) : 0),
     );
   }
 
-  *windows(letters: number): Generator<Window> {
-    const readers = this.chunks.map(
-      ({ path }) => new LineReader(path, bufferBytesAmong(this.chunks.length)),
-    );
-    const counts = new Uint32Array(2 * (Math.min(letters, BIN_LETTERS) + 2 * REACH));
-    for (let binStart = 0; binStart < letters; binStart += BIN_LETTERS) {
+  /** The files must begin one bin before `from`, since that bin's calls reach into the next. */
+  *windows(letters: number, [from, to] = [0, Infinity]): Generator<Window> {
+    const { binLetters, chunks } = this;
+    const maxBufferBytes = Math.min(MAX_BUFFER_BYTES, Math.floor(ALL_BUFFER_BYTES / chunks.length));
+    const readers = chunks.map(({ path, start, end }) => {
+      return new LineReader(path, Math.min(maxBufferBytes, end - start + HEAD_BYTES), start);
+    });
+    const counts = new Uint32Array(2 * (Math.min(letters, binLetters) + 2 * REACH));
+    for (let bin = Math.max(0, from - 1); bin < to && bin * binLetters < letters; bin++) {
+      const binStart = bin * binLetters;
+      const binEnd = binStart + binLetters;
       const seen = Array.from({ length: SETS }, () => new Set<number>());
       // In the order of the input, so that any split keeps the first of equal fragments.
       for (const [chunk, reader] of readers.entries()) {
         this.#addBin(reader, binStart, counts, seen, this.duplicateBits[chunk]!);
       }
-      const binEnd = binStart + BIN_LETTERS;
-      yield {
-        counts,
-        origin: binStart - REACH,
-        start: Math.max(0, binStart - REACH),
-        end: binEnd >= letters ? letters : binEnd - REACH,
-      };
+      if (bin < from) {
+        this.#forgetTallies();
+      } else {
+        const end = binEnd >= letters ? letters : binEnd - REACH;
+        yield { counts, origin: binStart - REACH, start: Math.max(0, binStart - REACH), end };
+      }
       // The counts near the bin's end carry over into the next window.
-      counts.copyWithin(0, 2 * BIN_LETTERS).fill(0, 4 * REACH);
+      counts.copyWithin(0, 2 * binLetters).fill(0, 4 * REACH);
     }
-    const damaged = readers.find(reader => reader.ensure(1));
+    const damaged = readers.find((reader, chunk) => reader.offset !== chunks[chunk]!.end);
     if (damaged) {
       throw new RunError(`${damaged.path}: damaged; delete it, and submit the run again`);
     }
+  }
+
+  /** The bin before a region is tallied with its own region. */
+  #forgetTallies(): void {
+    this.byCycle.fill(0);
+    this.duplicates = 0;
+    for (const bits of this.duplicateBits) bits.fill(0);
   }
 
   #addBin(
@@ -66,11 +99,11 @@ export class Pileup {
     seen: Set<number>[],
     duplicateBits: Uint8Array,
   ): void {
-    const { byCycle } = this;
+    const { byCycle, binLetters } = this;
     while (reader.ensure(HEAD_BYTES)) {
       const anchor = reader.view.getFloat64(reader.start, true) - binStart;
       const bytes = HEAD_BYTES + 4 * reader.view.getUint16(reader.start + 12, true);
-      if (!(anchor >= 0 && anchor < BIN_LETTERS) || !reader.ensure(bytes)) return;
+      if (!(anchor >= 0 && anchor < binLetters) || !reader.ensure(bytes)) return;
       const { view, start } = reader;
       reader.start += bytes;
       if (this.deduplicates) {

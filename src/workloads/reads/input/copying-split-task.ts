@@ -1,24 +1,25 @@
+// The stage "split" of plans before format 3. It copies each chunk's reads into its piece.
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ByteWriter } from '../../formats/byte-writer.js';
-import type { Chunks } from '../../formats/chunks.js';
-import { fileChunks } from '../../formats/file-chunks.js';
-import { MateCursor } from '../../formats/mates.js';
-import { plainText } from '../../formats/plain-text.js';
-import { ReadCursor } from '../../formats/reads.js';
-import { sumOf } from '../../numbers.js';
-import { type Goal, ReadCutter } from '../../partition/read-cutter.js';
-import { refuseChangedInputs } from '../../run-folder/fingerprint.js';
+import { ByteWriter } from '../../../formats/byte-writer.js';
+import type { Chunks } from '../../../formats/chunks.js';
+import { fileChunks } from '../../../formats/file-chunks.js';
+import { MateCursor } from '../../../formats/mates.js';
+import { plainText } from '../../../formats/plain-text.js';
+import { ReadCursor } from '../../../formats/reads.js';
+import { sumOf } from '../../../numbers.js';
+import { type Goal, ReadCutter } from '../../../partition/read-cutter.js';
+import { refuseChangedInputs } from '../../../run-folder/fingerprint.js';
 import {
   publishPiece,
   isPieceComplete,
   piecePath,
   withHeartbeat,
-} from '../../run-folder/pieces.js';
-import { isTaskComplete } from '../../run-folder/records.js';
-import type { TaskContext } from '../workload.js';
-import { placeText, readPlace } from './places.js';
-import { pieceFileOf, type Settings, type Source } from './settings.js';
+} from '../../../run-folder/pieces.js';
+import { isTaskComplete } from '../../../run-folder/records.js';
+import type { TaskContext } from '../../workload.js';
+import { placeText, readPlace } from '../places.js';
+import { pieceFileOf, type Settings, type Source } from '../settings.js';
 
 /**
  * Once this much has been read, the share of the files that is read measures progress better than
@@ -53,14 +54,14 @@ async function* countedChunks(path: string, progress: Progress): Chunks {
 
 async function openSource(
   { layout, files }: Source,
-  { looseNames, otherNames }: Settings,
+  { looseNames }: Settings,
   progress: Progress,
 ): Promise<MateCursor> {
   const opening = files.map(async ({ path, name }) => {
     const { chunks } = await plainText(countedChunks(path, progress), name);
     return new ReadCursor(chunks, name);
   });
-  return new MateCursor(layout, await Promise.all(opening), looseNames, otherNames);
+  return new MateCursor(layout, await Promise.all(opening), looseNames);
 }
 
 /** Says where a chunk ends. */
@@ -101,7 +102,6 @@ export function splitTask(context: TaskContext, settings: Settings): Promise<voi
 
   async function writeChunk(chunk: number, goal: Goal, folder: string): Promise<void> {
     const start = cutter.reads;
-    const misnamedBefore = cutter.misnamed;
     const writers = new Map<string, ByteWriter>();
     for (const name of new Set(sources.map(pieceFileOf))) {
       writers.set(name, new ByteWriter(join(folder, name)));
@@ -110,8 +110,7 @@ export function splitTask(context: TaskContext, settings: Settings): Promise<voi
     await cutter.copyChunk(goal, writerOfEachSource);
     for (const writer of writers.values()) writer.close();
     if (chunk === chunkEnds.length - 1) refuseChangedInputs(run.plan.inputs);
-    const misnamed = cutter.misnamed - misnamedBefore;
-    const place = { start, end: cutter.reads, unpaired: cutter.unpaired, misnamed };
+    const place = { start, end: cutter.reads, unpaired: cutter.unpaired, misnamed: 0 };
     writeFileSync(join(folder, 'place'), placeText(place));
   }
 
