@@ -1,6 +1,8 @@
 // Packs the command into bundle/. Every task starts it afresh, and on Lustre or GPFS each file that
 // it opens is a request to a metadata server. So all that a task can need is in one file.
-import { writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { noticesFor } from './notices.js';
 
@@ -40,6 +42,16 @@ const separateCharts = {
 
 const fromText = contents => ({ contents, resolveDir: '.' });
 
+/** Node.js reads ASCII faster, and keeps it in half the memory. */
+function finishCommand() {
+  const escape = character => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  // esbuild leaves other characters only in comments and regular expressions.
+  const source = readFileSync('bundle/main.cjs', 'utf8').replace(/[\x80-\uffff]/g, escape);
+  const hash = createHash('sha256').update(source).digest('hex');
+  writeFileSync('bundle/main.cjs', `${source}// ${hash}\n`);
+  execFileSync(process.execPath, ['scripts/code-cache.js', 'bundle']);
+}
+
 export async function writeBundle() {
   const results = await Promise.all([
     build({
@@ -68,6 +80,7 @@ export async function writeBundle() {
       external: ['cpu-features', '*.node'],
     }),
   ]);
+  finishCommand();
   const sources = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   writeFileSync('bundle/NOTICES.txt', noticesFor(sources));
 }

@@ -44,6 +44,7 @@ async function fillFolder(root, scratch) {
   // Started by itself, it would look for Node.js on PATH.
   chmodSync(join(root, 'bin/hpcgen.js'), 0o644);
   const runtimeNotices = await writeRuntime(join(root, 'runtime'), scratch);
+  await execa(join(root, 'runtime/node'), ['scripts/code-cache.js', join(root, 'bundle')]);
   const bundleNotices = readFileSync('bundle/NOTICES.txt', 'utf8');
   writeFileSync(join(root, 'NOTICES.txt'), `${runtimeNotices}\n${bundleNotices}`);
 }

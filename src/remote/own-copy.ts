@@ -8,6 +8,8 @@ import { SSH2_BUNDLE } from './ssh/library.js';
 
 /** The command needs nothing else: its dependencies are in the bundle. */
 const FOLDERS = ['bin', 'bundle', 'examples', 'templates'];
+/** The login node has no use for these. The cache is for this machine's Node.js. */
+const UNSENT = [SSH2_BUNDLE, 'bundle/main.cache'];
 const KEY_LENGTH = 16;
 
 export interface OwnCopy {
@@ -25,7 +27,7 @@ function entriesIn(folder: string): string[] {
 
 function isSent(name: string): boolean {
   const isHidden = name.includes('/.');
-  return name !== SSH2_BUNDLE && !isHidden && statSync(installedPath(name)).isFile();
+  return !UNSENT.includes(name) && !isHidden && statSync(installedPath(name)).isFile();
 }
 
 function gzipWithLength(text: string): Buffer {
