@@ -46,6 +46,7 @@ provided() {
     hmmer) on_path hmmsearch hmmscan phmmer nhmmer hmmpress ;;
     emboss) on_path transeq ;;
     tabix) on_path bgzip ;;
+    isal) on_path igzip ;;
     time) [[ -x /usr/bin/time ]] ;;
     *) on_path "$1" ;;
   esac
@@ -110,7 +111,7 @@ install_modules() {
 
 demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner hmmer microbiomeutil-data bzip2 xz-utils zstd tabix time)
-reads=(bwa bowtie bowtie2 minimap2 samtools picard-tools libcommons-lang-java)
+reads=(bwa bowtie bowtie2 minimap2 samtools isal picard-tools libcommons-lang-java)
 slurm=(slurm-wlm slurmdbd mariadb-server munge libnss-wrapper)
 case ${1:-} in
   demo) install_packages "${demo[@]}" ;;

@@ -14,7 +14,7 @@ const AT = 64;
 const BASES = Buffer.from('=ACMGRSVTWYHKDBN');
 const QUALITY_OFFSET = 33;
 const NO_QUALITIES = 0xff;
-const DEFAULT_QUALITY = 1;
+const DEFAULT_QUALITY = 33;
 
 const REVERSE = 0x10;
 const FIRST_MATE = 0x40;

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import t from 'tap';
@@ -215,6 +215,23 @@ await t.test('PBAT pairs that overlap count once, and duplicates not at all', as
   const [, interval] = rowsOf('pairs.CHG.bedGraph.gz');
   t.same(interval, [contig, String(position - 1), position, percent]);
   await tool(words('samtools quickcheck pairs.bam'), { cwd });
+});
+
+await t.test('by region, the records and the files are those of one task', async t => {
+  const line =
+    'bisulfite --reference ref.fa --reads 1.fq --mates 2.fq --pbat --deduplicate ' +
+    "-R '@RG\\tID:a' -o regions.bam";
+  assertExit(t, await cli(`run --dir regions --query-segments 8 --sort -- ${line}`), 0);
+  const stagesOf = dir => planOf(cwd, dir).stages.map(({ name }) => name);
+  t.same(stagesOf('pbat'), ['split', 'align', 'join']);
+  t.same(stagesOf('regions').slice(3), ['methylation', 'deduplicate', 'merge', 'join']);
+  assertSameText(t, await samOf(cwd, 'regions.bam'), await samOf(cwd, 'pairs.bam'));
+  const endings = readdirSync(cwd).flatMap(name => /^pairs(\..*\.gz)$/.exec(name)?.[1] ?? []);
+  t.equal(endings.length, 7);
+  for (const ending of endings) {
+    assertSameText(t, unzipped(`regions${ending}`), unzipped(`pairs${ending}`), ending);
+  }
+  t.equal(textOf(cwd, 'regions.methylation.json'), textOf(cwd, 'pairs.methylation.json'));
 });
 
 await t.test('ignored bases give no calls, and the mate counts in their place', async t => {

@@ -33,29 +33,40 @@ function outputsOf({ run }: TaskContext, { firstTask, tasks }: InputFile, name: 
   return finishedOutputs(run, run.stage(COUNT_STAGE), own, name);
 }
 
-function rangesOf(context: TaskContext, file: InputFile): RangeCount['counted'][] {
-  const parse = (path: string): RangeCount => JSON.parse(readFileSync(path, 'utf8')) as RangeCount;
-  return outputsOf(context, file, COUNTS).map(path => parse(path).counted);
+interface CountedRange extends Pick<RangeCount, 'counted'> {
+  lengthsPath: string;
+}
+
+function rangesOf(context: TaskContext, file: InputFile): CountedRange[] {
+  const lengthsPaths = outputsOf(context, file, LENGTHS);
+  return outputsOf(context, file, COUNTS).map((path, at) => {
+    const { counted } = JSON.parse(readFileSync(path, 'utf8')) as RangeCount;
+    return { counted, lengthsPath: lengthsPaths[at]! };
+  });
 }
 
 const ownLengthsPath = ({ scratch }: TaskContext, { number }: InputFile): string =>
   join(scratch, `lengths-${number}`);
 
-/** A range counts only if it begins where the one before it was read to. */
-async function countInPlace(context: TaskContext, file: InputFile): Promise<CountedFile> {
+/** A range counts only if it begins where the one before it was read to. The rest is read here. */
+export async function completeRanges(
+  file: InputFile,
+  ranges: CountedRange[],
+  restLengthsPath: string,
+): Promise<CountedFile> {
   const counts: Count[] = [];
+  const lengthsPaths: string[] = [];
   let reached = START;
-  for (const range of rangesOf(context, file)) {
-    if (!range || !isDeepStrictEqual(range.from, reached)) break;
-    counts.push(range.count);
-    reached = range.to;
-  }
-  const lengthsPaths = outputsOf(context, file, LENGTHS).slice(0, counts.length);
-  if (reached.offset < statSync(file.path).size) {
-    const lengthsPath = ownLengthsPath(context, file);
-    const counting = { ...countingOf(file, lengthsPath), before: addCounts(counts) };
-    counts.push(await countReads(checkedRange(file, reached), counting));
+  for (const { counted, lengthsPath } of ranges) {
+    if (!counted || !isDeepStrictEqual(counted.from, reached)) break;
+    counts.push(counted.count);
     lengthsPaths.push(lengthsPath);
+    reached = counted.to;
+  }
+  if (reached.offset < statSync(file.path).size) {
+    const counting = { ...countingOf(file, restLengthsPath), before: addCounts(counts) };
+    counts.push(await countReads(checkedRange(file, reached), counting));
+    lengthsPaths.push(restLengthsPath);
   }
   return { ...addCounts(counts), file, access: 'in place', lengthsPaths };
 }
@@ -68,7 +79,7 @@ async function copyHere(context: TaskContext, file: InputFile): Promise<CountedF
 
 /** An earlier attempt of this stage may have handed the copy out, and removed it. */
 function existingCopy(context: TaskContext, file: InputFile): CountedFile | undefined {
-  const count = rangesOf(context, file)[0]?.count;
+  const count = rangesOf(context, file)[0]?.counted?.count;
   if (!count) return undefined;
   const { segmentPath, blocksPerSegment } = copyOf(context.run, file);
   const segments = Math.ceil(count.blocks / blocksPerSegment);
@@ -79,7 +90,7 @@ function existingCopy(context: TaskContext, file: InputFile): CountedFile | unde
 export async function countFile(context: TaskContext, file: InputFile): Promise<CountedFile> {
   if (isCopied(file)) return existingCopy(context, file) ?? copyHere(context, file);
   try {
-    return await countInPlace(context, file);
+    return await completeRanges(file, rangesOf(context, file), ownLengthsPath(context, file));
   } catch (error) {
     if (!(error instanceof NotSeekable)) throw error;
     console.log(`${file.name} changes its line ends or its compression, so it is copied first`);
