@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { RunError } from '../errors.js';
 import { upTo } from '../numbers.js';
@@ -11,6 +12,12 @@ export interface ByteRange {
   start: number;
   end: number;
 }
+
+export const wholeFile = (path: string): ByteRange => ({
+  path,
+  start: 0,
+  end: statSync(path).size,
+});
 
 async function copyRange(
   { path, start, end }: ByteRange,

@@ -115,3 +115,12 @@ export function writePack(
   }
   return contents;
 }
+
+/** Where each of so many streams begins in a pack that has them in order, and where the last ends. */
+export function offsetsIn(contents: PackContents, streams: number): number[] {
+  const offsets = [0];
+  for (let stream = 0; stream < streams; stream++) {
+    offsets.push(offsets[stream]! + (contents[stream]?.[1] ?? 0));
+  }
+  return offsets;
+}

@@ -22,8 +22,12 @@ const MIN_TASK_DISPATCHES = 5;
 const MIN_FULL_TASKS = 4;
 const MANY_CHUNKS = 8;
 const CHUNKS_PER_TASK = 4;
-/** Each task of a region opens every chunk. This bounds the load on a metadata server. */
+/**
+ * Each task of a region opens every chunk, which loads a metadata server. There are more openings
+ * than this only if each reads so many bytes.
+ */
 const MAX_OPENINGS = 2 ** 18;
+const MIN_BYTES_PER_OPENING = 2 ** 20;
 const MIN_REGIONS = 16;
 const MAX_COPY_THREADS = 4;
 const MAX_SORT_THREADS = 8;
@@ -33,6 +37,8 @@ const JOIN_STREAMS = 4;
 const COPY_BYTES_PER_LETTER = 0.7;
 /** A task that aligns holds its records, samtools' temporary files, and the reads' names. */
 const SCRATCH_COPIES = 3;
+/** A later task's share may be twice the average, and it is written twice. */
+const PASS_SCRATCH_SHARES = 4;
 
 export interface ReadStage {
   tasks: number;
@@ -55,6 +61,11 @@ function storageSeconds(cluster: Cluster, bytes: number, streams: number, cores:
   return (
     bytes / Math.min(links, Math.min(streams, storage.parallelBlocks) * storage.bytesPerSecond)
   );
+}
+
+/** What each of so many tasks can have. */
+function coresFor(tasks: number, { cores, coresPerNode }: Cluster): number {
+  return Math.max(1, Math.min(coresPerNode, Math.floor(cores / tasks)));
 }
 
 function minTaskSeconds({ costs }: Problem): number {
@@ -126,8 +137,7 @@ function countStage(problem: ReadProblem, cluster: Cluster, chunks: number): Inp
     return isCopied(file) ? 1 : Math.max(1, Math.round(wanted * share));
   });
   const tasks = sumOf(tasksOfFiles, count => count);
-  const idleCores = Math.min(cluster.coresPerNode, Math.floor(cluster.cores / tasks));
-  const threads = files.some(isCopied) ? Math.max(1, Math.min(MAX_COPY_THREADS, idleCores)) : 1;
+  const threads = files.some(isCopied) ? Math.min(MAX_COPY_THREADS, coresFor(tasks, cluster)) : 1;
   const secondsOfFiles = files.map((file, at) => {
     const { letters, serialSecondsPerLetter } = file;
     if (serialSecondsPerLetter === undefined) return countSeconds(file) / tasksOfFiles[at]!;
@@ -140,7 +150,7 @@ function countStage(problem: ReadProblem, cluster: Cluster, chunks: number): Inp
 }
 
 export function inputStages(problem: ReadProblem, cluster: Cluster, chunks: number): InputStages {
-  if (chunks === 1) return { seconds: 0 };
+  if (chunks === 1 || problem.reads.files.length === 0) return { seconds: 0 };
   const count = countStage(problem, cluster, chunks);
   const counting = count ? OPEN_SECONDS * count.tasks : sumOf(problem.reads.files, countSeconds);
   const taskSeconds = counting + CUT_SECONDS_PER_READ * problem.queries + PIECE_SECONDS * chunks;
@@ -159,6 +169,10 @@ export function alignStorageSeconds(problem: ReadProblem, cluster: Cluster, slot
 
 export function alignScratchBytes({ reads }: ReadProblem, taskLetters: number): number {
   return SCRATCH_COPIES * reads.recordBytesPerLetter * taskLetters;
+}
+
+export function passScratchBytes({ bytes, tasks }: ReadStage): number {
+  return Math.ceil((PASS_SCRATCH_SHARES * bytes) / tasks);
 }
 
 export interface OutputStages {
@@ -180,12 +194,16 @@ function passStage(
 ): ReadStage {
   const { queryLetters, dbLetters } = problem;
   const seconds = passSeconds(problem, pass);
-  const maxRegions = Math.max(MIN_REGIONS, Math.floor(MAX_OPENINGS / chunks));
+  const readBytes = pass.readBytesPerLetter * queryLetters;
+  const openings = Math.max(MAX_OPENINGS, readBytes / MIN_BYTES_PER_OPENING);
+  const maxRegions = Math.max(MIN_REGIONS, Math.floor(openings / chunks));
   const regions = Math.min(maxRegions, tasksFor(problem, cluster, chunks, seconds));
   const tasks = pass.byChunk ? chunks : regions;
-  const idleCores = Math.min(cluster.coresPerNode, Math.floor(cluster.cores / tasks));
   const fullThreads = Math.floor(seconds / tasks / minTaskSeconds(problem));
-  const usedThreads = Math.max(1, Math.min(MAX_SORT_THREADS, idleCores, fullThreads));
+  const usedThreads = Math.max(
+    1,
+    Math.min(MAX_SORT_THREADS, coresFor(tasks, cluster), fullThreads),
+  );
   const threads = pass.serialShare < 1 ? usedThreads : 1;
   const share = Math.max(pass.serialShare, 1 / threads);
   const opening = OPEN_SECONDS * (pass.byChunk ? Math.min(chunks, maxRegions) : chunks);
@@ -194,7 +212,7 @@ function passStage(
     tasks,
     threads,
     taskSeconds: opening + ownSeconds + (IMBALANCE * share * seconds) / tasks,
-    readBytes: pass.readBytesPerLetter * queryLetters,
+    readBytes,
     bytes: pass.bytesPerLetter * queryLetters + (pass.bytesPerDbLetter ?? 0) * dbLetters,
   });
 }
@@ -203,33 +221,34 @@ export function readOutputBytes({ reads, queryLetters, dbLetters }: ReadProblem)
   return reads.outputBytesPerLetter * queryLetters + reads.outputBytesPerDbLetter * dbLetters;
 }
 
+/** `own` are the passes that it makes itself. It opens so many results. */
+function joinStage(
+  problem: ReadProblem,
+  cluster: Cluster,
+  own: RecordPass[],
+  results: number,
+): ReadStage {
+  const tasks = Math.min(problem.reads.joinTasks ?? 1, cluster.cores);
+  const sorts = own.some(({ serialShare }) => serialShare < 1);
+  const threads = sorts ? Math.min(MAX_SORT_THREADS, coresFor(tasks, cluster)) : 1;
+  const secondsOf = (pass: RecordPass): number =>
+    passSeconds(problem, pass) * Math.max(pass.serialShare, 1 / threads);
+  // A link carries the reading and the writing at once.
+  const copying = storageSeconds(cluster, readOutputBytes(problem), JOIN_STREAMS * tasks, tasks);
+  const taskSeconds = sumOf(own, secondsOf) / tasks + OPEN_SECONDS * results + copying;
+  return stageOf(problem, cluster, { tasks, threads, taskSeconds, readBytes: 0, bytes: 0 });
+}
+
 export function outputStages(problem: ReadProblem, cluster: Cluster, chunks: number): OutputStages {
-  const all = problem.reads.passes;
+  const { passes: all, joinMakesPasses } = problem.reads;
   const seconds = sumOf(all, pass => passSeconds(problem, pass));
-  const staged = deservesStage(problem, cluster, chunks, seconds) ? all : [];
-  const passes = staged.map(pass => ({
+  const haveStages = !joinMakesPasses && deservesStage(problem, cluster, chunks, seconds);
+  const passes = (haveStages ? all : []).map(pass => ({
     ...passStage(problem, cluster, chunks, pass),
     name: pass.name,
   }));
-
-  const own = staged.length > 0 ? [] : all;
-  const sorts = own.some(({ serialShare }) => serialShare < 1);
-  const threads = sorts ? Math.min(MAX_SORT_THREADS, cluster.coresPerNode, cluster.cores) : 1;
-  const passing = sumOf(
-    own,
-    pass => passSeconds(problem, pass) * Math.max(pass.serialShare, 1 / threads),
-  );
-  const opening = OPEN_SECONDS * (chunks + sumOf(passes, ({ tasks }) => tasks));
-  // A link carries the reading and the writing at once.
-  const copying = storageSeconds(cluster, readOutputBytes(problem), JOIN_STREAMS, 1);
-  const work = {
-    tasks: 1,
-    threads,
-    taskSeconds: passing + opening + copying,
-    readBytes: 0,
-    bytes: 0,
-  };
-  const join = stageOf(problem, cluster, work);
+  const results = chunks + sumOf(passes, ({ tasks }) => tasks);
+  const join = joinStage(problem, cluster, haveStages ? [] : all, results);
   return { passes, join, seconds: sumOf([...passes, join], stage => stage.seconds) };
 }
 

@@ -4,8 +4,8 @@ import { sum, upTo } from '../numbers.js';
 const SAMPLED_CHUNKS = 8;
 
 /** Evenly spaced, and the same for every task. */
-export function sampleOf<T>(chunks: T[]): T[] {
-  const count = Math.min(SAMPLED_CHUNKS, chunks.length);
+export function sampleOf<T>(chunks: T[], size = SAMPLED_CHUNKS): T[] {
+  const count = Math.min(size, chunks.length);
   return upTo(count).map(at => chunks[Math.floor((at * chunks.length) / count)]!);
 }
 

@@ -61,10 +61,15 @@ const recordPassSchema = z.object({
 export type RecordPass = z.infer<typeof recordPassSchema>;
 
 const readSizesSchema = z.object({
+  /** None, if the tasks make their own reads. */
   files: z.array(readFileSizesSchema),
   /** What the tasks that align leave. */
   recordBytesPerLetter: z.number(),
   passes: z.array(recordPassSchema),
+  /** Whether the join makes the passes itself, however large the run. */
+  joinMakesPasses: z.boolean().optional(),
+  /** The tasks that can share the join, if there is a file for each. */
+  joinTasks: z.number().optional(),
   outputBytesPerLetter: z.number(),
   outputBytesPerDbLetter: z.number(),
 });

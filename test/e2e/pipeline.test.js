@@ -7,7 +7,7 @@ import { hpcgen, tool, words } from '../support/command.js';
 import { assertSameText } from '../support/comparisons.js';
 import { qualityFor, tileOf, writeLane, writeRunInfo } from '../support/illumina.js';
 import { readsFolder, samOf } from '../support/reads.js';
-import { assertExit, assertShellcheck, statusOf, textOf, until } from '../support/runs.js';
+import { assertExit, assertShellcheck, planOf, statusOf, textOf, until } from '../support/runs.js';
 import { seededRandom } from '../support/sequences.js';
 import { startSlurm, writeProfile } from '../support/slurm.js';
 
@@ -23,18 +23,21 @@ const clusters = pairs.map((pair, at) => {
   return { bases, quality: qualityFor(random, bases), passed: true };
 });
 
-function startFolder(name) {
-  writeRunInfo(join(cwd, name), 'Y50 I6 Y50', [1, 2], [1101, 1102]);
+const TILES = [1101, 1102];
+
+function startFolder(name, tiles = TILES) {
+  writeRunInfo(join(cwd, name), 'Y50 I6 Y50', [1, 2], tiles);
   writeFileSync(
     join(cwd, name, 'SampleSheet.csv'),
     '[Data]\nSample_ID,index\na,ACGTAC\nb,TGCATG\nnone,CTCTCT\n',
   );
 }
 
-/** Each lane has two tiles of 300 clusters. */
-function addLane(name, lane) {
+/** Each lane has 600 clusters. */
+function addLane(name, lane, numbers = TILES) {
   const own = clusters.slice(600 * (lane - 1), 600 * lane);
-  const tiles = [tileOf(1101, own.slice(0, 300)), tileOf(1102, own.slice(300))];
+  const size = own.length / numbers.length;
+  const tiles = numbers.map((tile, at) => tileOf(tile, own.slice(size * at, size * (at + 1))));
   writeLane(join(cwd, name), 'gz', lane, 106, tiles);
 }
 
@@ -91,6 +94,28 @@ await t.test('with bwa, only ties and what rests on the insert size differ', asy
   const shared = [...theirs].filter(place => ours.has(place));
   assertAtLeast(t, shared.length, Math.floor(0.98 * theirs.size) + 1, 'over 98% are the same');
   t.equal(await samOf(cwd, 'bwa/b_S2.cram', '-c -F 0x900'), '800\n');
+});
+
+await t.test('tasks that each sort some regions give the same files', async t => {
+  const names = [1101, 1102, 1103, 1104];
+  startFolder('finer', names);
+  for (const lane of [1, 2]) addLane('finer', lane, names);
+  const line = 'pipeline -R finer --reference ref.fa --aligner minimap2';
+  for (const [dir, tasks] of Object.entries({ regions: 8, samples: 1 })) {
+    assertExit(
+      t,
+      await cli(`run --dir run-${dir} --query-segments ${tasks} -- ${line} -o ${dir}`),
+      0,
+    );
+  }
+  const sortTasksOf = dir => planOf(cwd, dir).stages.find(({ name }) => name === 'sort')?.tasks;
+  t.same(['run-regions', 'run-samples'].map(sortTasksOf), [2, undefined]);
+  async function contentsOf(folder) {
+    const show = 'samtools view -h --no-PG $bam | grep -v ^@PG; samtools view $bam two:900-4000';
+    return (await shell(`for bam in ${folder}/*.bam; do ${show}; done`)).stdout;
+  }
+  assertSameText(t, await contentsOf('regions'), await contentsOf('samples'));
+  await assertShellcheck(t, join(cwd, 'run-regions'));
 });
 
 await t.test('what would make the records differ unnoticed is refused', async t => {

@@ -46,8 +46,14 @@ await t.test('unaligned BAM with some single reads, to sorted CRAM', async t => 
   const line = 'minimap2 -ax sr ref.fa unaligned.bam -o sorted.cram';
   const { stderr } = await split(t, line, '--sort');
   t.match(stderr, '90 reads have no mate');
-  await shell('samtools fastq -N unaligned.bam | minimap2 -ax sr ref.fa - | samtools sort >all.bam');
-  assertSameText(t, await samOf(cwd, 'sorted.cram', '--input-fmt-option decode_md=0'), await samOf(cwd, 'all.bam', ''));
+  await shell(
+    'samtools fastq -N unaligned.bam | minimap2 -ax sr ref.fa - | samtools sort >all.bam',
+  );
+  assertSameText(
+    t,
+    await samOf(cwd, 'sorted.cram', '--input-fmt-option decode_md=0'),
+    await samOf(cwd, 'all.bam', ''),
+  );
 });
 
 await t.test('gzip is copied, and what is lost of a run is made again', async t => {
@@ -75,10 +81,13 @@ await t.test('gzip is copied, and what is lost of a run is made again', async t 
 });
 
 await t.test('a mate that is missing late in a file is named, and nothing is aligned', async t => {
-  const many = (mate, count) => `@r/${mate}\n${'ACGT'.repeat(25)}\n+\n${'I'.repeat(100)}\n`.repeat(count);
+  const many = (mate, count) =>
+    `@r/${mate}\n${'ACGT'.repeat(25)}\n+\n${'I'.repeat(100)}\n`.repeat(count);
   writeFileSync(join(cwd, 'long.fq'), many(1, 12_001));
   writeFileSync(join(cwd, 'short.fq'), many(2, 12_000));
-  const result = await cli(`run --dir uneven ${EIGHT} -- bwa mem -K 10000 ref long.fq short.fq -o x.sam`);
+  const result = await cli(
+    `run --dir uneven ${EIGHT} -- bwa mem -K 10000 ref long.fq short.fq -o x.sam`,
+  );
   assertExit(t, result, 1, /long\.fq: record 12001 .* has no mate/);
   t.equal(textOf(cwd, 'uneven/logs/align/0/0.log'), undefined);
 });

@@ -68,7 +68,7 @@ await t.test(
       storage: { staging: 'always' },
     });
     assertExit(t, await cli('submit run'), 1);
-    truncateSync(join(cwd, 'run/work/split/0/1.piece/mates'), 100);
+    truncateSync(join(cwd, 'run/work/split/0/1.piece/ranges'), 10);
     const lost = ['split/0/0.piece', 'split/0/2.piece', 'align/0/1.hits', 'align/0/1.place'];
     for (const name of lost) {
       rmSync(join(cwd, 'run/work', name), { recursive: true });

@@ -21,7 +21,7 @@ import { GzipWriter } from '../../formats/gzip-writer.js';
 import { writeNumbers } from '../../formats/number-table.js';
 import { readBatches, recordText, writeOut } from '../../formats/read-batches.js';
 import { plainBases, type Read, readGroupTag, samHeader } from '../../formats/sam.js';
-import { Spool, writePack } from '../../formats/spool.js';
+import { offsetsIn, Spool, writePack } from '../../formats/spool.js';
 import { upTo } from '../../numbers.js';
 import { quote } from '../../shell.js';
 import { filterThrough } from '../reads/filter.js';
@@ -175,9 +175,7 @@ function writeCalls(calls: Spool, bins: number, fragments: number, scratch: stri
   const callsByBin = upTo(bins).map((bin): [number, Iterable<Buffer>] => [bin, calls.read(bin)]);
   const contents = ByteWriter.to(join(scratch, CALLS), file => writePack(file, callsByBin));
   calls.remove();
-  const offsets = [0];
-  for (const bin of upTo(bins)) offsets.push(offsets[bin]! + (contents[bin]?.[1] ?? 0));
-  writeNumbers(join(scratch, CALL_OFFSETS), [...offsets, fragments]);
+  writeNumbers(join(scratch, CALL_OFFSETS), [...offsetsIn(contents, bins), fragments]);
 }
 
 export async function alignStep(

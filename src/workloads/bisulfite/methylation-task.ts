@@ -1,8 +1,8 @@
 // The stage "methylation". Each task adds up all chunks' calls in one region, and writes that
 // region's part of each cytosine file. The parts are gzip, so the join only puts them end to end.
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { concatenate } from '../../formats/concatenate.js';
+import { concatenate, wholeFile } from '../../formats/concatenate.js';
 import { GenomeFile } from '../../formats/genome.js';
 import { sumOf } from '../../numbers.js';
 import { outputsOfStage, withNeededOutputs } from '../output.js';
@@ -49,7 +49,7 @@ export function methylationTask(context: TaskContext, settings: Settings): Promi
     await writeCytosineFiles(pileup.windows(letters, bins), genome, stem, task === 0);
 
     const paths = FILE_ENDINGS.map(ending => stem + ending);
-    const parts = paths.map(path => ({ path, start: 0, end: statSync(path).size }));
+    const parts = paths.map(wholeFile);
     const places = await concatenate(parts, join(scratch, 'cytosines'));
     const usedCycles = pileup.byCycle.findLastIndex(calls => calls > 0) + 1;
     const tallies: RegionTallies = {

@@ -10,6 +10,7 @@ import { type LaneCounts, METRICS } from './bcl/counts.js';
 import { sumOf, upTo } from '../../numbers.js';
 import { filterThrough } from '../reads/filter.js';
 import type { TaskContext } from '../workload.js';
+import { type BinOf, binning } from './bins.js';
 import { readGroupId } from './read-groups.js';
 import type { Settings } from './settings.js';
 
@@ -31,7 +32,7 @@ interface ConvertedTile {
   streams: Int32Array;
   lane: Lane;
   counts: LaneCounts;
-  /** Receives each sample's SAM records, in the stream that its reads had. */
+  /** Receives each sample's SAM records: in one stream, or in one for each bin. */
   records: Spool;
 }
 
@@ -124,6 +125,8 @@ export async function alignTile(
   const variables = { scratch, batch_letters: String(batchLetters) };
   const sam = filterThrough(settings.aligning!.call, input(), variables);
 
+  const { bins = 1 } = settings.aligning!;
+  let binOf: BinOf | undefined = bins === 1 ? () => 0 : undefined;
   let header = '';
   let section = -1;
   let readsLeft = 0;
@@ -136,9 +139,8 @@ export async function alignTile(
         continue;
       }
       let flag = 0;
-      for (let at = block.indexOf(TAB, start) + 1; at < end && block[at] !== TAB; at++) {
-        flag = 10 * flag + block[at]! - ZERO;
-      }
+      let at = block.indexOf(TAB, start) + 1;
+      for (; at < end && block[at] !== TAB; at++) flag = 10 * flag + block[at]! - ZERO;
       if ((flag & EXTRA_RECORD) === 0) readsLeft--;
       if (readsLeft < 0) {
         section++;
@@ -152,8 +154,10 @@ export async function alignTile(
       }
       const { stream, tag } = sections[section]!;
       if (!tag) continue;
-      tile.records.append(stream, view, start, end);
-      tile.records.append(stream, tag, 0, tag.byteLength);
+      binOf ??= binning(header, bins);
+      const target = stream * bins + binOf(block, at + 1);
+      tile.records.append(target, view, start, end);
+      tile.records.append(target, tag, 0, tag.byteLength);
     }
   }
   if (readsLeft > 0 || section < sections.length - 1) {

@@ -8,6 +8,7 @@ import { withRealCuts } from '../search/decide.js';
 import { type Sizing, typedReferenceLetters, type TypedSizes } from '../sizing.js';
 import type { Tool } from '../tool.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
+import type { AligningOptions } from './aligning-options.js';
 import { matesIn } from './bcl/conversion.js';
 import { type IlluminaCommand, illuminaCommand } from './command.js';
 import { readAlignment } from './plan-aligning.js';
@@ -76,6 +77,15 @@ function withStandInFiles([name = '', ...options]: string[], isPipeline: boolean
   return [name, '-R', 'unread', '-o', 'unwritten', ...reference, ...options];
 }
 
+async function alignerOf(
+  options: AligningOptions,
+  mates: number,
+  request: PlanRequest,
+): Promise<Omit<AlignerSizes, 'index'>> {
+  const alignment = await readAlignment(options, mates, request);
+  return { alignment, mates, container: options.container, indexingSeconds: 0 };
+}
+
 async function fromSizes(typed: TypedSizes, request: PlanRequest, aligners: Tool[]): Promise<Work> {
   const words = withStandInFiles(request.command, aligners.length > 0);
   const command = illuminaCommand(words, aligners);
@@ -86,9 +96,9 @@ async function fromSizes(typed: TypedSizes, request: PlanRequest, aligners: Tool
   if (!command.aligning) return workOf(run, assumptions);
 
   const letters = typedReferenceLetters(typed);
-  const { costs, recipe } = await readAlignment(command.aligning, mates, request);
-  const index = { letters, bytes: Math.ceil(recipe('/dev/null').bytesPerLetter * letters) };
-  return workOf({ ...run, aligner: { costs, index, indexingSeconds: 0 } }, assumptions);
+  const aligner = await alignerOf(command.aligning, mates, request);
+  const bytes = Math.ceil(aligner.alignment.recipe('/dev/null').bytesPerLetter * letters);
+  return workOf({ ...run, aligner: { ...aligner, index: { letters, bytes } } }, assumptions);
 }
 
 async function fromPlan(plan: WorkloadPlan, request: PlanRequest, aligners: Tool[]): Promise<Work> {
@@ -103,9 +113,9 @@ async function fromPlan(plan: WorkloadPlan, request: PlanRequest, aligners: Tool
   };
   if (!command.aligning) return workOf({ command, sizes });
 
-  const { costs } = await readAlignment(command.aligning, matesIn(conversion.lanes[0]!), request);
+  const aligner = await alignerOf(command.aligning, matesIn(conversion.lanes[0]!), request);
   const index = { letters: dbLetters, bytes: dbBytes };
-  return workOf({ command, sizes, aligner: { costs, index, indexingSeconds: 0 } });
+  return workOf({ command, sizes, aligner: { ...aligner, index } });
 }
 
 /** `aligners` are those that the command may name: none for demux. */

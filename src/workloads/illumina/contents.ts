@@ -7,7 +7,7 @@ import type { LaneCounts } from './bcl/counts.js';
 
 export interface Contents {
   formatVersion: 1;
-  /** By the file's number. */
+  /** By the file's number. Empty if the records are in bins. */
   parts: PackContents;
   counts: LaneCounts[];
   absent: Tile[];

@@ -6,6 +6,7 @@ import {
   isUnindexed,
   type Lane,
   laneName,
+  matesIn,
   type OutputRead,
   readsBySample,
   type Sample,
@@ -13,6 +14,7 @@ import {
 } from './bcl/conversion.js';
 import type { LaneCounts } from './bcl/counts.js';
 import type { Problem } from '../../model/problem.js';
+import { alignsReads, outputStages } from '../../model/read-stages.js';
 import { sumOf, upTo } from '../../numbers.js';
 import { counted } from '../../words.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
@@ -21,6 +23,7 @@ import { splitConstraints } from '../search/constraints.js';
 import { decideSplit, type Decision } from '../search/decide.js';
 import { stagingNotes } from '../search/staging-notes.js';
 import type { PlanRequest, WorkloadPlan } from '../workload.js';
+import { binsPerFile } from './bins.js';
 import { type IlluminaCommand, illuminaCommand } from './command.js';
 import { finishedLanes } from './finished-lanes.js';
 import { type Inspected, inspectRun } from './inspect.js';
@@ -67,11 +70,15 @@ function describeProblem(
   { conversion, clustersPerTile }: Inspected,
   count: { tiles: number; files: number },
   aligning: PlannedAligning | undefined,
+  kept: LaneCounts[],
   { cluster }: PlanRequest,
 ): Problem {
   const clusterLetters = sumOf(conversion.lanes[0]!.reads, ({ cycles }) => cycles.length);
   const aligner = aligning && {
-    costs: aligning.alignment.costs,
+    alignment: aligning.alignment,
+    mates: matesIn(conversion.lanes[0]!),
+    container: aligning.settingsFor(1).writing.container,
+    keepsLanes: kept.length > 0,
     index: aligning.reference.index,
     indexingSeconds: aligning.reference.seconds,
   };
@@ -137,8 +144,13 @@ export async function planIllumina(request: PlanRequest, aligners: Tool[]): Prom
   ];
 
   const count = { tiles: tiles.length, files: files.length };
-  const problem = describeProblem(inspected, count, aligning, request);
+  const problem = describeProblem(inspected, count, aligning, kept, request);
   const decision = chooseSplit(problem, command, request, notes);
+  const { querySegments, threads } = decision.choice;
+  const timed = alignsReads(problem)
+    ? outputStages(problem, request.cluster, querySegments)
+    : undefined;
+  const bins = timed?.passes.length ? binsPerFile(files.length) : undefined;
 
   const numbers = new Map(files.map((file, number) => [file, number]));
   const settings: Settings = {
@@ -153,7 +165,7 @@ export async function planIllumina(request: PlanRequest, aligners: Tool[]): Prom
       filesOf(lane, command, joinsLanes).map(file => numbers.get(file ?? '') ?? -1),
     ),
     level: command.level,
-    aligning: aligning && { ...aligning.settingsFor(decision.choice.threads), kept },
+    aligning: aligning && { ...aligning.settingsFor(threads), kept, bins },
   };
   return {
     ...decision.summary,
@@ -164,7 +176,10 @@ export async function planIllumina(request: PlanRequest, aligners: Tool[]): Prom
     inputs: [...inputs, ...(aligning?.inputs ?? [])],
     output: { path: join(outputFolder, STATS), stdout: false },
     notes,
-    stages: stagesOf({ settings, problem, decision, aligning, follows: command.follows }, request),
+    stages: stagesOf(
+      { settings, problem, decision, aligning, timed, follows: command.follows },
+      request,
+    ),
     settings,
   };
 }

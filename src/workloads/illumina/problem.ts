@@ -1,16 +1,22 @@
 // What demux and pipeline cost. "plan" and "capacity" both predict from this.
 import type { Problem } from '../../model/problem.js';
 import type { Cluster } from '../../profile/cluster.js';
-import { type Index, readCosts } from '../reads/aligner.js';
+import type { ReadSizes } from '../../run-folder/plan-schema.js';
+import { type Alignment, type Index, readCosts } from '../reads/aligner.js';
+import { costsForReference, sortingPass } from '../reads/read-sizes.js';
+import type { Writing } from '../reads/settings.js';
 import { costsOn, type ToolCosts } from '../search/costs.js';
+import { binsPerFile } from './bins.js';
+import { SORT_STAGE } from './settings.js';
 
 const CONVERSION_COSTS = {
   secondsPerQueryLetter: 3.5e-8,
   startSeconds: 0.3,
   privateBytes: 2 ** 29,
 };
-/** On one core. */
-const GATHER_SECONDS_PER_LETTER = { fastq: 2e-9, sorted: 8e-8 };
+/** To put FASTQ files together, on one core. */
+const GATHER_SECONDS_PER_LETTER = 2e-9;
+export const MAX_GATHERERS = 256;
 
 export interface RunSizes {
   /** In all lanes. */
@@ -23,7 +29,11 @@ export interface RunSizes {
 }
 
 export interface AlignerSizes {
-  costs: ToolCosts;
+  alignment: Alignment;
+  mates: number;
+  container: Writing['container'];
+  /** Whether the files hold an earlier run's lanes. */
+  keepsLanes?: boolean;
   index: Pick<Index, 'letters' | 'bytes'>;
   /** To build the index first. */
   indexingSeconds: number;
@@ -44,7 +54,7 @@ function costsFor(
       secondsPerDbLetter: 0,
       ignoresThreads: true,
       privateBytes: () => privateBytes,
-      joinSecondsPerLetter: GATHER_SECONDS_PER_LETTER.fastq / gatherers,
+      joinSecondsPerLetter: GATHER_SECONDS_PER_LETTER / gatherers,
     });
   }
   const indexSecondsPerLetter = (aligner.secondsPerDbLetter * dbLetters) / tileLetters;
@@ -58,7 +68,19 @@ function costsFor(
     serialFraction:
       aligner.serialFraction + converting.secondsPerQueryLetter / aligner.secondsPerQueryLetter,
     privateBytes: () => privateBytes + aligner.privateBytes(tileLetters, dbLetters),
-    joinSecondsPerLetter: GATHER_SECONDS_PER_LETTER.sorted / gatherers,
+  };
+}
+
+function recordSizes({ container, keepsLanes }: AlignerSizes, files: number): ReadSizes {
+  const sorting = sortingPass(SORT_STAGE, container);
+  return {
+    files: [],
+    recordBytesPerLetter: sorting.readBytesPerLetter,
+    passes: [sorting],
+    joinMakesPasses: keepsLanes || binsPerFile(files) === undefined,
+    joinTasks: Math.min(files, MAX_GATHERERS),
+    outputBytesPerLetter: sorting.bytesPerLetter,
+    outputBytesPerDbLetter: 0,
   };
 }
 
@@ -71,7 +93,9 @@ export function runProblem(
   const tileLetters = clustersPerTile * clusterLetters;
   const index = aligner?.index ?? { letters: 1, bytes: 1 };
   const gatherers = Math.min(files, cluster.cores);
-  const costs = costsFor(aligner?.costs, index.letters, tileLetters, gatherers);
+  const aligning =
+    aligner && costsForReference(aligner.alignment, index.letters, clusterLetters / aligner.mates);
+  const costs = costsFor(aligning, index.letters, tileLetters, gatherers);
   return {
     queries: tiles * clustersPerTile,
     queryLetters: tiles * tileLetters,
@@ -82,6 +106,7 @@ export function runProblem(
     dbUnits: 1,
     formatSeconds: () => aligner?.indexingSeconds ?? 0,
     staging: aligner ? undefined : 'never',
+    reads: aligner && recordSizes(aligner, files),
     costs: costsOn(cluster, costs),
   };
 }

@@ -31,6 +31,8 @@ export const settingsSchema = z.object({
       key: z.string(),
       /** Lanes that an earlier run has put in the files already. */
       kept: z.array(countsSchema),
+      /** Present if the stage "sort" shares out each file's records: the bins that it has. */
+      bins: z.number().optional(),
     })
     .optional(),
 });
@@ -39,3 +41,4 @@ export type Aligning = NonNullable<Settings['aligning']>;
 
 export const STATS = 'Stats/Stats.json';
 export const TILE_STAGE = 'tiles';
+export const SORT_STAGE = 'sort';

@@ -2,23 +2,23 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { bash, fillBash } from '../../bash-template.js';
 import type { Problem } from '../../model/problem.js';
+import { type OutputStages, passScratchBytes, type ReadStage } from '../../model/read-stages.js';
 import { resourcesFor } from '../../model/resources.js';
 import { upTo } from '../../numbers.js';
 import type { Stage } from '../../run-folder/plan-schema.js';
 import { locateIndex } from '../reads/bodies.js';
 import { withWarningChecks } from '../reads/messages.js';
+import { NODE_BYTES } from '../reads/read-sizes.js';
 import { SORT_BYTES } from '../reads/samtools.js';
 import type { Decision } from '../search/decide.js';
 import { computeResources } from '../search/stages.js';
 import { WARNINGS } from '../warnings.js';
 import { type PlanRequest, RUN_TASK } from '../workload.js';
+import { UNIT_OFFSETS } from './bins.js';
 import type { PlannedAligning } from './plan-aligning.js';
-import { type Settings, STATS, TILE_STAGE } from './settings.js';
+import { MAX_GATHERERS } from './problem.js';
+import { type Settings, SORT_STAGE, STATS, TILE_STAGE } from './settings.js';
 
-/** The memory of a Node.js process. */
-const NODE_BYTES = 2 ** 29;
-const MAX_GATHERERS = 256;
-const MAX_SORT_CORES = 8;
 const MAX_GATHER_SECONDS = 6 * 3600;
 /**
  * How long a job may watch a folder, unless the profile gives a limit. It is submitted again if
@@ -33,6 +33,8 @@ interface Planned {
   problem: Problem;
   decision: Decision;
   aligning?: PlannedAligning;
+  /** The pipeline's stages after aligning. */
+  timed?: OutputStages;
   follows: boolean;
 }
 
@@ -83,6 +85,9 @@ function tilesStage(planned: Planned, request: PlanRequest): Stage {
   const index = aligning?.reference.stage;
   const resources = computeResources(problem, decision, cluster);
   const seconds = resources.walltimeSeconds + (follows ? ARRIVAL_SECONDS : 0);
+  const outputs = ['pack', 'contents'];
+  if (aligning) outputs.push('header', WARNINGS);
+  if (planned.settings.aligning?.bins) outputs.push(UNIT_OFFSETS);
   return {
     name: TILE_STAGE,
     description: aligning
@@ -91,7 +96,7 @@ function tilesStage(planned: Planned, request: PlanRequest): Stage {
     role: 'compute',
     tasks: decision.choice.querySegments,
     body: tilesBody(planned, request),
-    outputs: aligning ? ['pack', 'contents', 'header', WARNINGS] : ['pack', 'contents'],
+    outputs,
     needs: index && { stage: index.name, tasks: 'all' },
     fedBy: follows ? 'watch' : undefined,
     ...resources,
@@ -99,23 +104,43 @@ function tilesStage(planned: Planned, request: PlanRequest): Stage {
   };
 }
 
-function gatherResources(
-  { settings, problem, decision }: Planned,
-  gatherers: number,
+function sortResources(
+  { settings, problem }: Planned,
+  seconds: number,
+  cores: number,
   { cluster }: PlanRequest,
 ): ReturnType<typeof resourcesFor> {
-  // One sample may hold most of the reads.
-  const totalSeconds = gatherers * decision.choice.predictedSeconds.communication;
-  const seconds = Math.min(MAX_GATHER_SECONDS, totalSeconds);
-  if (!settings.aligning) {
-    return resourcesFor({ seconds, privateBytes: NODE_BYTES, cores: 1 }, cluster);
-  }
+  const referenceBytes = settings.aligning!.writing.cramReference ? problem.dbLetters : 0;
+  const privateBytes = NODE_BYTES + 2 * SORT_BYTES + referenceBytes;
+  return resourcesFor({ seconds, privateBytes, cores }, cluster);
+}
 
-  const coresEach = Math.floor(cluster.cores / gatherers);
-  const cores = Math.max(1, Math.min(MAX_SORT_CORES, cluster.coresPerNode, coresEach));
-  const referenceBytes = settings.aligning.writing.cramReference ? problem.dbLetters : 0;
-  const sortingBytes = 2 * SORT_BYTES + referenceBytes;
-  return resourcesFor({ seconds, privateBytes: NODE_BYTES + sortingBytes, cores }, cluster);
+function sortStage(planned: Planned, pass: ReadStage, request: PlanRequest): Stage {
+  return {
+    name: SORT_STAGE,
+    description: "each sorts some regions of the samples' records from all the tiles.",
+    role: 'merge',
+    tasks: pass.tasks,
+    body: withWarningChecks(RUN_TASK),
+    outputs: ['parts', 'bounds', WARNINGS],
+    needs: { stage: TILE_STAGE, tasks: 'all' },
+    scratchBytes: passScratchBytes(pass),
+    ...sortResources(planned, pass.taskSeconds, pass.threads, request),
+  };
+}
+
+function gatherResources(
+  planned: Planned,
+  gatherers: number,
+  request: PlanRequest,
+): ReturnType<typeof resourcesFor> {
+  const { decision, timed } = planned;
+  const evenSeconds = timed?.join.taskSeconds ?? decision.choice.predictedSeconds.communication;
+  // One sample may hold most of the reads.
+  const seconds = Math.max(evenSeconds, Math.min(MAX_GATHER_SECONDS, gatherers * evenSeconds));
+  if (timed?.passes.length === 0)
+    return sortResources(planned, seconds, timed.join.threads, request);
+  return resourcesFor({ seconds, privateBytes: NODE_BYTES, cores: 1 }, request.cluster);
 }
 
 function gatherStage(planned: Planned, request: PlanRequest): Stage {
@@ -126,7 +151,7 @@ function gatherStage(planned: Planned, request: PlanRequest): Stage {
   const runHash = createHash('sha256').update(request.runFolder).digest('hex').slice(0, 10);
   const holdingFolder = join(outputFolder, `.hpcgen-${runHash}`);
   const runTask = aligning ? withWarningChecks(RUN_TASK) : RUN_TASK;
-  const verb = aligning ? 'sorts' : 'puts together';
+  const verb = aligning && !aligning.bins ? 'sorts' : 'puts together';
   return {
     name: 'gather',
     description: `each ${verb} some samples' reads from all the tiles.`,
@@ -135,7 +160,7 @@ function gatherStage(planned: Planned, request: PlanRequest): Stage {
     body: fillBash('illumina/gather.sh', { holdingFolder, runTask: bash(runTask) }),
     outputs: ['sizes', ...warningOutputs(planned)],
     products: upTo(gatherers).map(task => join(holdingFolder, String(task))),
-    needs: { stage: TILE_STAGE, tasks: 'all' },
+    needs: { stage: aligning?.bins ? SORT_STAGE : TILE_STAGE, tasks: 'all' },
     ...gatherResources(planned, gatherers, request),
   };
 }
@@ -150,7 +175,7 @@ function publishStage(planned: Planned, { cluster }: PlanRequest): Stage {
     outputs: ['notes', ...warningOutputs(planned)],
     products: [join(planned.settings.outputFolder, STATS)],
     needs: { stage: 'gather', tasks: 'all' },
-    alsoReads: TILE_STAGE,
+    alsoReads: planned.settings.aligning?.bins ? [TILE_STAGE, SORT_STAGE] : TILE_STAGE,
     ...resourcesFor({ seconds: 60, privateBytes: 2 * NODE_BYTES }, cluster),
   };
 }
@@ -161,6 +186,7 @@ export function stagesOf(planned: Planned, request: PlanRequest): Stage[] {
   if (index) stages.push(index);
   if (planned.follows) stages.push(...watchingStages(request));
   stages.push(tilesStage(planned, request));
+  for (const pass of planned.timed?.passes ?? []) stages.push(sortStage(planned, pass, request));
   stages.push(gatherStage(planned, request));
   stages.push(publishStage(planned, request));
   return stages;

@@ -1,7 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ByteWriter } from '../../formats/byte-writer.js';
-import { Spool, writePack } from '../../formats/spool.js';
+import { writeNumbers } from '../../formats/number-table.js';
+import { offsetsIn, Spool, writePack } from '../../formats/spool.js';
+import { upTo } from '../../numbers.js';
 import { CallMatrix } from './bcl/call-matrix.js';
 import type { Lane, Tile } from './bcl/conversion.js';
 import { LaneConverter } from './bcl/convert-tile.js';
@@ -9,13 +11,14 @@ import { addCounts, emptyCounts, type LaneCounts } from './bcl/counts.js';
 import { piecePath } from '../../run-folder/pieces.js';
 import type { TaskContext } from '../workload.js';
 import { alignTile } from './align-tile.js';
+import { UNIT_OFFSETS } from './bins.js';
 import type { Contents } from './contents.js';
 import { refuseAbsentTiles } from './select-tiles.js';
 import type { Settings } from './settings.js';
 
-/** Where a file's reads or records of one lane are spooled. */
-interface SpooledFile {
-  file: number;
+/** Where one lane's part of a unit is spooled. Without bins, a unit is a file. */
+interface SpooledUnit {
+  unit: number;
   spool: Spool;
   stream: number;
 }
@@ -41,12 +44,14 @@ async function processLane(
   matrix: CallMatrix,
   settings: Settings,
   context: TaskContext,
-): Promise<{ spooled: SpooledFile[]; total: LaneCounts }> {
+): Promise<{ spooled: SpooledUnit[]; total: LaneCounts }> {
   const { conversion, filesOfLanes, aligning } = settings;
   const { files, streams } = streamsOf(filesOfLanes[conversion.lanes.indexOf(lane)]!);
   const converter = new LaneConverter(conversion, lane, matrix, streams);
   const level = aligning ? 1 : settings.level;
-  const spool = new Spool(join(context.scratch, `lane-${lane.lane}`), files.length, level);
+  const bins = aligning?.bins ?? 1;
+  const units = files.flatMap(file => upTo(bins).map(bin => file * bins + bin));
+  const spool = new Spool(join(context.scratch, `lane-${lane.lane}`), units.length, level);
 
   async function convertAndAlign(tile: number): Promise<LaneCounts> {
     const reads = new Spool(join(context.scratch, 'reads'), files.length);
@@ -63,7 +68,7 @@ async function processLane(
     addCounts(total, counts);
   }
   spool.release();
-  return { spooled: files.map((file, stream) => ({ file, spool, stream })), total };
+  return { spooled: units.map((unit, stream) => ({ unit, spool, stream })), total };
 }
 
 export async function tilesTask(context: TaskContext, settings: Settings): Promise<void> {
@@ -77,7 +82,7 @@ export async function tilesTask(context: TaskContext, settings: Settings): Promi
   const matrix = new CallMatrix(join(scratch, 'calls'), conversion.ignoresMissingCalls);
   if (aligning) writeFileSync(join(scratch, 'header'), '');
 
-  const spooled: SpooledFile[] = [];
+  const spooled: SpooledUnit[] = [];
   const counts: LaneCounts[] = [];
   for (const lane of conversion.lanes) {
     const laneTiles = tiles.filter(tile => tile.lane === lane.lane);
@@ -88,13 +93,12 @@ export async function tilesTask(context: TaskContext, settings: Settings): Promi
   }
 
   const inOrder = spooled
-    .sort((a, b) => a.file - b.file)
-    .map(({ file, spool, stream }): [number, Iterable<Buffer>] => [file, spool.read(stream)]);
-  const contents: Contents = {
-    formatVersion: 1,
-    parts: ByteWriter.to(join(scratch, 'pack'), writer => writePack(writer, inOrder)),
-    counts,
-    absent,
-  };
+    .sort((a, b) => a.unit - b.unit)
+    .map(({ unit, spool, stream }): [number, Iterable<Buffer>] => [unit, spool.read(stream)]);
+  const parts = ByteWriter.to(join(scratch, 'pack'), writer => writePack(writer, inOrder));
+  const bins = aligning?.bins;
+  if (bins)
+    writeNumbers(join(scratch, UNIT_OFFSETS), offsetsIn(parts, settings.files.length * bins));
+  const contents: Contents = { formatVersion: 1, parts: bins ? {} : parts, counts, absent };
   writeFileSync(join(scratch, 'contents'), JSON.stringify(contents));
 }

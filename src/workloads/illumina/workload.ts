@@ -1,7 +1,7 @@
 import { withoutColours } from '../reads/messages.js';
 import type { Tool } from '../tool.js';
 import type { TaskContext, Workload } from '../workload.js';
-import { settingsSchema, TILE_STAGE } from './settings.js';
+import { settingsSchema, SORT_STAGE, TILE_STAGE } from './settings.js';
 
 async function runTask(context: TaskContext): Promise<void> {
   const settings = settingsSchema.parse(context.run.plan.settings);
@@ -9,6 +9,10 @@ async function runTask(context: TaskContext): Promise<void> {
     case TILE_STAGE: {
       const { tilesTask } = await import('./tiles-task.js');
       return tilesTask(context, settings);
+    }
+    case SORT_STAGE: {
+      const { sortTask } = await import('./sort-task.js');
+      return sortTask(context, settings);
     }
     case 'gather': {
       const { gatherTask } = await import('./gather-task.js');

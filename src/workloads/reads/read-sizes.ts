@@ -56,6 +56,18 @@ function fileSizes(
   return { letters, bytes, ...(isFast ? WITH_FAST_INFLATER : COUNTING[packing]) };
 }
 
+/** Sorts the chunks' records into the output's format. */
+export function sortingPass(name: string, container: Writing['container']): RecordPass {
+  return {
+    name,
+    secondsPerLetter: MERGE_SECONDS_PER_LETTER,
+    taskSecondsPerDbLetter: container === 'cram' ? CRAM_SECONDS_PER_DB_LETTER : 0,
+    serialShare: MERGE_SERIAL_SHARE,
+    readBytesPerLetter: RECORD_BYTES_PER_LETTER.interim,
+    bytesPerLetter: RECORD_BYTES_PER_LETTER[container === 'text' ? 'sam' : container],
+  };
+}
+
 export function readSizesOf(
   { format, builtIn }: Alignment,
   { container, sort }: Writing,
@@ -64,14 +76,7 @@ export function readSizesOf(
 ): ReadSizes {
   const finalBytes = RECORD_BYTES_PER_LETTER[container === 'text' ? format : container];
   const chunkBytes = sort ? RECORD_BYTES_PER_LETTER.interim : finalBytes;
-  const merge: RecordPass = {
-    name: MERGE_STAGE,
-    secondsPerLetter: MERGE_SECONDS_PER_LETTER,
-    taskSecondsPerDbLetter: container === 'cram' ? CRAM_SECONDS_PER_DB_LETTER : 0,
-    serialShare: MERGE_SERIAL_SHARE,
-    readBytesPerLetter: chunkBytes,
-    bytesPerLetter: finalBytes,
-  };
+  const merge = sortingPass(MERGE_STAGE, container);
   const own = builtIn?.sizes?.(chunkBytes);
   return {
     files: files.map(file => fileSizes(file, hasFastInflater)),

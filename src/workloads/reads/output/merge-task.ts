@@ -2,11 +2,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunError } from '../../../errors.js';
+import { wholeFile } from '../../../formats/concatenate.js';
 import { outputsOfStage, withNeededOutputs } from '../../output.js';
 import type { TaskContext } from '../../workload.js';
 import { MERGE_STAGE, type Settings } from '../settings.js';
 import { OFFSETS, regionBytes, regionOf, unitsFor } from './regions.js';
-import { joinParts, type RecordBytes, writePart } from './sorted-parts.js';
+import { joinParts, type RecordBytes, sortingOf, writePart } from './sorted-parts.js';
 
 /** A task's file "bounds". */
 interface Bounds extends RecordBytes {
@@ -15,9 +16,8 @@ interface Bounds extends RecordBytes {
 }
 
 export function mergeTask(context: TaskContext, { writing }: Settings): Promise<void> {
-  const { run, stage, task, scratch } = context;
-  const temporary = join(scratch, 'sort');
-  const sorting = { cluster: run.plan.cluster, writing, threads: stage.cores, temporary };
+  const { stage, task, scratch } = context;
+  const sorting = sortingOf(context, writing, scratch);
   return withNeededOutputs(context, async pathsOf => {
     const offsets = pathsOf(OFFSETS);
     const chunks = pathsOf('hits').map((bam, chunk) => ({ bam, offsets: offsets[chunk]! }));
@@ -51,7 +51,8 @@ export function joinRegions(
   const parts = pathsOf('part').map((path, at) => ({
     ...bounds[at]!,
     path,
-    indexPath: indexPaths[at]!,
+    offset: 0,
+    index: wholeFile(indexPaths[at]!),
   }));
   return joinParts(parts, target, settings.writing);
 }

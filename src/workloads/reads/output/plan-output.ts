@@ -1,5 +1,5 @@
 // The stages after aligning: the passes over the records, and the join.
-import type { OutputStages, ReadStage } from '../../../model/read-stages.js';
+import { type OutputStages, passScratchBytes, type ReadStage } from '../../../model/read-stages.js';
 import { resourcesFor } from '../../../model/resources.js';
 import type { Stage } from '../../../run-folder/plan-schema.js';
 import { WARNINGS } from '../../warnings.js';
@@ -13,8 +13,6 @@ import { SORT_BYTES } from '../samtools.js';
 import { MERGE_STAGE } from '../settings.js';
 import { OFFSETS } from './regions.js';
 
-/** A task's share may be this many times the average, and samtools writes it twice. */
-const SCRATCH_MARGIN = 4;
 /** The longest contig, which samtools holds to write CRAM, is rarely more than this. */
 const MAX_CONTIG_BYTES = 2 ** 30;
 
@@ -73,7 +71,7 @@ export function outputStagesOf(
       outputs: [...outputs, ...offsets],
       needs: { stage: needed, tasks: 'all' },
       alsoReads,
-      scratchBytes: Math.ceil((SCRATCH_MARGIN * pass.bytes) / pass.tasks),
+      scratchBytes: passScratchBytes(pass),
       ...resourcesOf(checked, pass, request),
     };
   });

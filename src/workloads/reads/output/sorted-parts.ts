@@ -1,6 +1,7 @@
 // A sorted output is made in parts, one for each region. Each part is a whole file with an index.
 // They are joined without being read: the header of the first, the records of all, and an ending.
 import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { RunError } from '../../../errors.js';
 import { BamRecords } from '../../../formats/bam.js';
@@ -10,6 +11,7 @@ import { type ByteRange, concatenate } from '../../../formats/concatenate.js';
 import { CRAM_END, firstContainerOf, JoinedCramIndex } from '../../../formats/cram-index.js';
 import { readRange } from '../../../formats/read-range.js';
 import type { Cluster } from '../../../profile/cluster.js';
+import type { TaskContext } from '../../workload.js';
 import { encodingOptions, indexSorted, samtools, SORT_BYTES } from '../samtools.js';
 import type { Writing } from '../settings.js';
 import { samHeaderBytes } from './sam-header.js';
@@ -22,6 +24,11 @@ export interface Sorting {
   threads: number;
   /** The start of the names of samtools' temporary files. */
   temporary: string;
+}
+
+export function sortingOf({ run, stage }: TaskContext, writing: Writing, folder: string): Sorting {
+  const { cluster } = run.plan;
+  return { cluster, writing, threads: stage.cores, temporary: join(folder, 'sort') };
 }
 
 /** Sorts SAM or BAM, and indexes it. Records that tie keep their order. */
@@ -79,21 +86,30 @@ export async function writePart(
   return { start: start ?? end, end };
 }
 
-export interface Part extends ByteRange {
-  indexPath: string;
+/** A part's file begins at `offset` in `path`. */
+export interface Part extends RecordBytes {
+  path: string;
+  offset: number;
+  index: ByteRange;
+}
+
+function within({ path, offset }: Part, start: number, end: number): ByteRange {
+  return { path, start: offset + start, end: offset + end };
 }
 
 export async function joinParts(parts: Part[], target: string, writing: Writing): Promise<void> {
   const { container } = writing;
-  const { path, start, end } = parts[0]!;
-  const header = { path, start: 0, end: start };
-  const ending = { path, start: end, end: end + ENDINGS[container].length };
-  const [, ...places] = await concatenate([header, ...parts, ending], target);
+  const first = parts[0]!;
+  const header = within(first, 0, first.start);
+  const records = parts.map(part => within(part, part.start, part.end));
+  const ending = within(first, first.end, first.end + ENDINGS[container].length);
+  const [, ...places] = await concatenate([header, ...records, ending], target);
   if (container === 'text') return;
 
   const joined = container === 'bam' ? new JoinedBamIndex() : new JoinedCramIndex();
-  for (const [at, part] of parts.entries()) {
-    joined.add({ ...part, index: readFileSync(part.indexPath), place: places[at]! });
+  for (const [at, { start, end, index }] of parts.entries()) {
+    const { data } = readRange(index.path, index.start, index.end - index.start);
+    joined.add({ start, end, index: data, place: places[at]! });
   }
   writeFileSync(`${target}.${joined.ending}`, joined.toBuffer());
 }

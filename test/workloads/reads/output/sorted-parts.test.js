@@ -1,6 +1,7 @@
 // A file that is joined from parts, and its index, answer as those that samtools makes whole.
 import { join } from 'node:path';
 import t from 'tap';
+import { wholeFile } from '../../../../dist/formats/concatenate.js';
 import {
   joinParts,
   writePart,
@@ -41,9 +42,10 @@ async function assertJoins(t, container, length, cuts) {
   await writeSorted(samOf(records), whole, sorting);
   const parts = [];
   for (const [at, start] of cuts.entries()) {
-    const files = { path: join(cwd, `part-${at}`), indexPath: join(cwd, `index-${at}`) };
+    const [path, indexPath] = ['part', 'index'].map(name => join(cwd, `${name}-${at}`));
     const sam = samOf(records.slice(start, cuts[at + 1]));
-    parts.push({ ...files, ...(await writePart(sam, files.path, files.indexPath, sorting)) });
+    const bytes = await writePart(sam, path, indexPath, sorting);
+    parts.push({ ...bytes, path, offset: 0, index: wholeFile(indexPath) });
   }
   await joinParts(parts, joined, writing);
 
