@@ -113,15 +113,26 @@ demo=(ncbi-blast+ mmseqs2-examples)
 searches=("${demo[@]}" diamond-aligner hmmer microbiomeutil-data bzip2 xz-utils zstd tabix time)
 reads=(bwa bowtie bowtie2 minimap2 samtools isal picard-tools libcommons-lang-java)
 slurm=(slurm-wlm slurmdbd mariadb-server munge libnss-wrapper)
-case ${1:-} in
+[[ ${1:-} =~ ^(demo|modules|test|test-packages|bench)$ ]] || die 'usage: scripts/install.sh demo|test|bench'
+
+# The second generation of tools is installed beside the first.
+newer_tools=
+if [[ $1 == test* || $1 == bench ]]; then
+  if on_path apt-get && as_root true 2>/dev/null && (install_packages debootstrap); then
+    as_root env "PATH=$PATH" "HPCGEN_TEST_TOOLS=${HPCGEN_TEST_TOOLS:-}" scripts/debian-tools make &
+  else
+    false &
+  fi
+  newer_tools=$!
+fi
+case $1 in
   demo) install_packages "${demo[@]}" ;;
   modules) ;;
   test | test-packages) install_packages "${searches[@]}" "${reads[@]}" "${slurm[@]}" openssh-server openssh-client libpam-wrapper environment-modules bsdutils kcat shellcheck python3-biopython git chromium snakemake strace seqkit prodigal emboss ;;
   bench) install_packages "${searches[@]}" "${reads[@]}" bowtie-examples seqan-apps metastudent-data seqkit parallel strace "${slurm[@]}" ;;
-  *) die 'usage: scripts/install.sh demo|test|bench' ;;
 esac
-# The second generation of tools. Elsewhere than in CI, the tests can do without it.
-if [[ $1 == test* || $1 == bench ]] && ! { on_path apt-get && as_root true 2>/dev/null && (install_packages debootstrap) && as_root env "PATH=$PATH" "HPCGEN_TEST_TOOLS=${HPCGEN_TEST_TOOLS:-}" scripts/debian-tools make; }; then
+# Elsewhere than in CI, the tests can do without the second generation.
+if [[ -n $newer_tools ]] && ! wait "$newer_tools"; then
   [[ -z ${CI:-} ]] || die "CI requires Debian 13's tools, and they could not be installed"
   echo "Debian 13's tools could not be installed; that needs Debian and root" >&2
 fi
