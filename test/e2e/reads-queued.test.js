@@ -1,5 +1,5 @@
 // A stage that is fed by another, on schedulers.
-import { readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { hpcgen, tool, words } from '../support/command.js';
@@ -68,11 +68,10 @@ await t.test(
       storage: { staging: 'always' },
     });
     assertExit(t, await cli('submit run'), 1);
-    truncateSync(join(cwd, 'run/work/split/0/1.piece/ranges'), 10);
-    const lost = ['split/0/0.piece', 'split/0/2.piece', 'align/0/1.hits', 'align/0/1.place'];
-    for (const name of lost) {
-      rmSync(join(cwd, 'run/work', name), { recursive: true });
-    }
+    // A piece is removed once it is aligned. Here that was cut short.
+    mkdirSync(join(cwd, 'run/work/split/0/1.piece'));
+    writeFileSync(join(cwd, 'run/work/split/0/1.piece/sizes'), 'ranges 100\n');
+    for (const name of ['hits', 'place']) rmSync(join(cwd, `run/work/align/0/1.${name}`));
     writeFileSync(join(cwd, 'go'), '');
     assertExit(t, await cli('submit run'), 0);
     await assertFinishes();

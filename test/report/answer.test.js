@@ -120,9 +120,36 @@ await t.test('storage is given only where the model has it', async t => {
   t.match(search.paragraph, 'a database of an assumed 1.07 billion letters');
 
   const alignment = await answerTo({ ...ALIGNMENT, cores: '4' });
-  t.hasStrict(alignment.storage, { outputBytes: null, runFolderBytes: null });
-  t.match(alignment.paragraph, 'the output and temporary files is not estimated');
-  t.hasStrict((await answerTo(DEMUX)).storage, { databaseBytes: null, sharedBytes: null });
+  t.equal(alignment.storage.runFolderBytes, alignment.intermediateBytes);
+  const demux = await answerTo(DEMUX);
+  t.hasStrict(demux.storage, { databaseBytes: null, outputBytes: null, sharedBytes: null });
+});
+
+const GENOME = { tool: 'bwa mem', queries: '620M', 'db-letters': '3.1G', cores: '256' };
+
+await t.test("an alignment's compression, sorting and deduplication count", async t => {
+  const secondsFor = async more => (await answerTo({ ...GENOME, ...more })).predictedSeconds;
+  const [gzip, bgzf] = [await secondsFor({}), await secondsFor({ 'read-format': 'bgzf' })];
+  assertWithin(t, gzip.io - bgzf.io, [100, 1500], 'one task must inflate 100 GB');
+  for (const [tool, option] of [
+    ['bwa mem', '--sort'],
+    ['bisulfite', '--deduplicate'],
+  ]) {
+    const without = await secondsFor({ tool });
+    const { communication } = await secondsFor({ tool: `${tool} ${option}` });
+    assertWithin(t, communication - without.communication, [10, 200], `${option} is parallel`);
+  }
+  await t.rejects(answerTo({ ...GENOME, 'read-format': 'zip' }), /--read-format: expected plain/);
+});
+
+await t.test("map's time follows how often its seeds occur", async t => {
+  const coreHoursFor = async letters => {
+    const sizes = { queries: '100000', 'query-letters': String(1e5 * letters), cores: '4' };
+    return (await answerTo({ ...GENOME, ...sizes, tool: 'map --errors 3' })).coreHours;
+  };
+  // A guide has 8 seeds of 5 bases, with 3 million occurrences each.
+  assertWithin(t, await coreHoursFor(20), [50, 500]);
+  assertWithin(t, await coreHoursFor(150), [0, 1]);
 });
 
 await t.test("a node's scratch holds a staged database", async t => {

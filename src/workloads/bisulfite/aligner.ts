@@ -24,7 +24,7 @@ import {
 } from '../reads/built-in-aligner.js';
 import { parseBuiltInCommand, type Usage } from '../reads/built-in-command.js';
 import { BOWTIE2 } from '../reads/bowtie2/program.js';
-import { BOWTIE2_INDEX, buildBowtie2Index } from '../reads/bowtie2/aligner.js';
+import { BOWTIE2_INDEX, BOWTIE2_SLOWDOWN, buildBowtie2Index } from '../reads/bowtie2/aligner.js';
 
 const MAX_MISMATCHES = 500;
 const DEFAULT_MAX_INSERT = 500;
@@ -190,6 +190,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
     format: 'sam',
     words: builtInWords(name, given),
     costs: costsOf(library),
+    slowdown: BOWTIE2_SLOWDOWN,
     findIndex: () => undefined,
     recipe: () => indexRecipe(name),
     align({ call, index }) {

@@ -3,7 +3,7 @@ import type { Problem } from '../../model/problem.js';
 import type { Cluster } from '../../profile/cluster.js';
 import type { ReadSizes } from '../../run-folder/plan-schema.js';
 import { type Alignment, type Index, readCosts } from '../reads/aligner.js';
-import { costsForReference, sortingPass } from '../reads/read-sizes.js';
+import { allOfLength, costsForReference, sortingPass } from '../reads/read-sizes.js';
 import type { Writing } from '../reads/settings.js';
 import { costsOn, type ToolCosts } from '../search/costs.js';
 import { binsPerFile } from './bins.js';
@@ -93,8 +93,8 @@ export function runProblem(
   const tileLetters = clustersPerTile * clusterLetters;
   const index = aligner?.index ?? { letters: 1, bytes: 1 };
   const gatherers = Math.min(files, cluster.cores);
-  const aligning =
-    aligner && costsForReference(aligner.alignment, index.letters, clusterLetters / aligner.mates);
+  const lengths = allOfLength(clusterLetters / (aligner?.mates ?? 1));
+  const aligning = aligner && costsForReference(aligner.alignment, index.letters, lengths);
   const costs = costsFor(aligning, index.letters, tileLetters, gatherers);
   return {
     queries: tiles * clustersPerTile,

@@ -13,6 +13,9 @@ export interface ReadFiles {
   names: string[];
 }
 
+/** How many of a sample of the reads have each length. */
+export type ReadLengths = Map<number, number>;
+
 /** Where an index is. */
 export interface Index {
   folder: string;
@@ -121,8 +124,10 @@ export interface Alignment {
   /** The command, with its files marked. */
   words: Word[];
   costs: ToolCosts;
-  /** In place of the time in `costs`, if it depends on the reference's size or a read's length. */
-  secondsPerLetter?: (referenceLetters: number, readLetters: number) => number;
+  /** Multiplies the time for each base in `costs`, which is for a bacterial genome. */
+  slowdown: (referenceLetters: number, lengths: ReadLengths) => number;
+  /** In place of the name in `costs`, for reads that need a calibration of their own. */
+  nameFor?: (lengths: ReadLengths) => string | undefined;
   /** The index that the aligner itself would find for `path`. */
   findIndex: (path: string, environment: NodeJS.ProcessEnv) => Index | undefined;
   recipe: (fasta: string) => IndexRecipe;

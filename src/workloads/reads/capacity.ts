@@ -4,7 +4,7 @@ import { alternatives } from '../../words.js';
 import type { AlignerSupport, ToolFacts } from '../tool.js';
 import type { Alignment } from './aligner.js';
 import { hasFastInflater } from './input/plan-input.js';
-import { alignmentCosts, FILE_BYTES_PER_LETTER, readSizesOf } from './read-sizes.js';
+import { alignmentCosts, allOfLength, FILE_BYTES_PER_LETTER, readSizesOf } from './read-sizes.js';
 import { writingFor } from './samtools.js';
 import { SORT, withoutSort } from './workload.js';
 
@@ -41,7 +41,10 @@ export async function alignerFacts(support: AlignerSupport, words: string[]): Pr
     commandFor,
     reads: {
       indexBytesPerLetter: alignment.recipe('/dev/null').bytesPerLetter,
-      costsOn: (cluster, sizes) => alignmentCosts(alignment, sort, sizes, cluster),
+      costsOn(cluster, { dbLetters, queryLetters, queries }) {
+        const lengths = allOfLength(queryLetters / queries);
+        return alignmentCosts(alignment, sort, dbLetters, lengths, cluster);
+      },
       sizesOf(queryLetters, format) {
         const packing = packingNamed(format);
         const mates = packing === 'bam' ? 1 : 2;

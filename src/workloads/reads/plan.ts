@@ -65,7 +65,7 @@ function problemOf(checked: CheckedCommand, request: PlanRequest): ReadProblem {
     formatSeconds: () => reference.seconds,
     staging: sampleLetters ? 'never' : undefined,
     reads: readSizesOf(alignment, writing, files, hasFastInflater(request)),
-    costs: alignmentCosts(alignment, writing.sort, sizes, request.cluster),
+    costs: alignmentCosts(alignment, writing.sort, sizes.dbLetters, reads.lengths, request.cluster),
   };
 }
 

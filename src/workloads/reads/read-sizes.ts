@@ -3,9 +3,9 @@
 import type { Packing } from '../../formats/read-files.js';
 import type { Cluster } from '../../profile/cluster.js';
 import type { Costs } from '../../model/problem.js';
-import type { ReadFileSizes, ReadSizes, RecordPass, Sizes } from '../../run-folder/plan-schema.js';
+import type { ReadFileSizes, ReadSizes, RecordPass } from '../../run-folder/plan-schema.js';
 import { costsOn, type ToolCosts } from '../search/costs.js';
-import type { Alignment } from './aligner.js';
+import type { Alignment, ReadLengths } from './aligner.js';
 import { SORT_BYTES } from './samtools.js';
 import { MERGE_STAGE, type Writing } from './settings.js';
 
@@ -87,24 +87,35 @@ export function readSizesOf(
   };
 }
 
+export const allOfLength = (letters: number): ReadLengths => new Map([[Math.round(letters), 1]]);
+
 /** The aligner's default costs for these reads and this reference. */
 export function costsForReference(
-  { costs, secondsPerLetter }: Alignment,
+  { costs, slowdown, nameFor }: Alignment,
   referenceLetters: number,
-  readLetters: number,
+  lengths: ReadLengths,
 ): ToolCosts {
-  const secondsPerQueryLetter = secondsPerLetter?.(referenceLetters, readLetters);
-  return secondsPerQueryLetter === undefined ? costs : { ...costs, secondsPerQueryLetter };
+  const tool = nameFor?.(lengths) ?? costs.tool;
+  const secondsPerQueryLetter = costs.secondsPerQueryLetter * slowdown(referenceLetters, lengths);
+  return { ...costs, tool, secondsPerQueryLetter };
 }
 
 /** The same on a cluster, with the memory for sorting. */
 export function alignmentCosts(
   alignment: Alignment,
   sorts: boolean,
-  { dbLetters, queryLetters, queries }: Pick<Sizes, 'dbLetters' | 'queryLetters' | 'queries'>,
+  referenceLetters: number,
+  lengths: ReadLengths,
   cluster: Cluster,
 ): Costs {
-  const costs = costsOn(cluster, costsForReference(alignment, dbLetters, queryLetters / queries));
+  const costs = costsOn(cluster, costsForReference(alignment, referenceLetters, lengths));
   const addedBytes = STEP_BYTES + (sorts ? SORT_BYTES : 0);
-  return { ...costs, privateBytes: (...letters) => costs.privateBytes(...letters) + addedBytes };
+  // A calibration on another reference is scaled as the default is.
+  const slowdownOn = (letters: number): number => alignment.slowdown(letters, lengths);
+  const growth = slowdownOn(referenceLetters) / slowdownOn(costs.dbLetters ?? referenceLetters);
+  return {
+    ...costs,
+    secondsPerQueryLetter: growth * costs.secondsPerQueryLetter,
+    privateBytes: (...letters) => costs.privateBytes(...letters) + addedBytes,
+  };
 }

@@ -13,7 +13,7 @@ import { sampleText } from '../../formats/sample-text.js';
 import { sumOf } from '../../numbers.js';
 import { type Fingerprint, fingerprint } from '../../run-folder/fingerprint.js';
 import type { PlanRequest } from '../workload.js';
-import type { Alignment } from './aligner.js';
+import type { Alignment, ReadLengths } from './aligner.js';
 import { commandIn, saveCommandOutput } from './piped-command.js';
 import type { FileFacts } from './read-sizes.js';
 import type { Source } from './settings.js';
@@ -32,6 +32,7 @@ export interface Sources {
   reads: number;
   bases: number;
   longestBases: number;
+  lengths: ReadLengths;
   /** Whether the start of the files has mates whose names differ. */
   hasMisnamed: boolean;
   /** The first few reads of the first source, as an aligner would get them. */
@@ -128,10 +129,12 @@ async function readToEnd(cursor: ReadCursor): Promise<void> {
   }
 }
 
+/** Adds to `lengths`. */
 async function estimateSize(
   layout: Layout,
   files: InputFile[],
   { looseNames = false, otherNames }: Reading,
+  lengths: ReadLengths,
 ): Promise<SourceSize> {
   const samples = await Promise.all(files.map(openSample));
   const cursors = samples.map(({ cursor }) => cursor);
@@ -153,6 +156,7 @@ async function estimateSize(
         });
       }
       reads++;
+      lengths.set(read.bases, (lengths.get(read.bases) ?? 0) + 1);
       bases += read.bases;
       bytes += read.end - read.start;
       longestBases = Math.max(longestBases, read.bases);
@@ -202,6 +206,7 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
   const inputs: Fingerprint[] = [];
   const allFiles: Sources['files'] = [];
   const notes: string[] = [];
+  const lengths: ReadLengths = new Map();
   let fileCount = 0;
   for (const { layout, names } of reading.reads) {
     const files: InputFile[] = [];
@@ -209,7 +214,7 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
       const save = reading.readsCommands && commandIn(name) ? saveFromCommand : saveIfPiped;
       files.push(await save(name, fileCount++, request));
     }
-    const size = await estimateSize(layout, files, reading);
+    const size = await estimateSize(layout, files, reading, lengths);
     sizes.push(size);
     const facts = factsOf(files, size);
     allFiles.push(...facts);
@@ -235,6 +240,7 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
     reads: sumOf(sizes, size => size.reads),
     bases: sumOf(sizes, size => size.bases),
     longestBases: Math.max(1, ...sizes.map(size => size.longestBases)),
+    lengths,
     hasMisnamed: sizes.some(size => size.misnamed > 0),
     writeFirstReads: path => ByteWriter.to(path, writer => writer.text(sizes[0]!.firstReads)),
   };

@@ -13,6 +13,7 @@ import {
   stepCall,
 } from '../reads/built-in-aligner.js';
 import { parseBuiltInCommand, type Usage } from '../reads/built-in-command.js';
+import { lookUpSecondsPerLetter, seedSlowdown, shortSeedLetters } from './seed-costs.js';
 
 const MAX_ERRORS = 100;
 const BYTES_PER_LETTER = 5.5;
@@ -74,6 +75,7 @@ export const map: Aligner = ([name = '', ...words]) => {
     all: given.has('--all'),
     readGroup: readGroupOf(given),
   };
+  const tool = options.mismatchesOnly ? `map ${errors} mismatches` : `map ${errors}`;
   return {
     builtIn: { settings: () => undefined, outputs: [], joinOutputs: [] },
     reference,
@@ -82,13 +84,18 @@ export const map: Aligner = ([name = '', ...words]) => {
     format: 'sam',
     words: builtInWords(name, given),
     costs: readCosts({
-      tool: options.mismatchesOnly ? `map ${errors} mismatches` : `map ${errors}`,
-      secondsPerQueryLetter: 4e-8 * (errors + 1),
+      tool,
+      secondsPerQueryLetter: lookUpSecondsPerLetter(options),
       secondsPerDbLetter: 4e-9,
       startSeconds: 0.4,
       serialFraction: 0.15,
       privateBytes: (_, dbLetters) => 2 ** 30 + BYTES_PER_LETTER * dbLetters,
     }),
+    slowdown: (letters, lengths) => seedSlowdown(lengths, letters, options),
+    nameFor(lengths) {
+      const seedLetters = shortSeedLetters(lengths, options);
+      return seedLetters === undefined ? undefined : `${tool} with seeds of ${seedLetters}`;
+    },
     findIndex(path) {
       if (!isIndexFile(path)) return undefined;
       return indexOfFiles(path, [''], () => lettersOfIndex(path));

@@ -6,6 +6,33 @@ import { loadIndex } from './mapper/index-file.js';
 import { type MapOptions, recordMaker, type Records } from './mapper/map-records.js';
 import { toSharedIndex } from './mapper/shared-index.js';
 import { MapThread } from './map-thread.js';
+import { verifyingSeconds } from './seed-costs.js';
+
+/** A thread takes about so much work at a time. */
+const BATCH_SECONDS = 0.2;
+
+/** A few short reads can take minutes, and must not all go to one thread. */
+async function* evenBatches(
+  batches: AsyncIterable<Read[]>,
+  referenceLetters: number,
+  options: MapOptions,
+): AsyncGenerator<Read[]> {
+  const secondsOfLength: number[] = [];
+  for await (const reads of batches) {
+    let first = 0;
+    let seconds = 0;
+    for (const [at, { sequence }] of reads.entries()) {
+      const { length } = sequence;
+      seconds += secondsOfLength[length] ??= verifyingSeconds(length, referenceLetters, options);
+      const endsFragment = !options.paired || at % 2 === 1;
+      if (seconds < BATCH_SECONDS || !endsFragment) continue;
+      yield reads.slice(first, at + 1);
+      first = at + 1;
+      seconds = 0;
+    }
+    if (first < reads.length) yield reads.slice(first);
+  }
+}
 
 async function writeRecords(records: Records): Promise<void> {
   for (;;) {
@@ -55,7 +82,7 @@ export async function mapStep(options: MapOptions, path: string, threads: number
     } else {
       const workerData = { index: toSharedIndex(index), options };
       const workers = upTo(threads).map(() => new MapThread(workerData));
-      await mapOnThreads(batches, workers);
+      await mapOnThreads(evenBatches(batches, index.bases.length, options), workers);
     }
   } finally {
     // After a failure, an open input would keep this process alive.

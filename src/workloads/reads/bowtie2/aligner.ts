@@ -15,9 +15,12 @@ import {
 } from '../aligner.js';
 import { type Argument, Arguments, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles } from '../index-files.js';
+import { repeatSlowdown } from '../repeat-costs.js';
 import { BOWTIE2 } from './program.js';
 import * as options from './options.js';
 import { SUMMARY_LINES } from './summary.js';
+
+export const BOWTIE2_SLOWDOWN = repeatSlowdown(4.3, 6);
 
 const { READ_FLAGS, READ_FILE_FLAGS, LOG_FLAGS } = options;
 const ALL_READ_FLAGS = Object.values(READ_FLAGS).flat();
@@ -253,6 +256,7 @@ export const bowtie2: Aligner = ([executable = '', ...words], takesValue) => {
       privateBytes: () => 2 ** 29,
       mapsDatabase: true,
     }),
+    slowdown: BOWTIE2_SLOWDOWN,
     findIndex(path, { BOWTIE2_INDEXES }) {
       const index = findBowtie2Index(path, large);
       if (index || !BOWTIE2_INDEXES) return index;

@@ -14,6 +14,7 @@ import {
 } from '../aligner.js';
 import { type Argument, Arguments, type TakesValue, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
+import { repeatSlowdown } from '../repeat-costs.js';
 import { withAltContigs } from './alt-contigs.js';
 import { type Flavour, MEM2, ORIGINAL } from './flavours.js';
 
@@ -132,6 +133,7 @@ function parse(flavour: Flavour, command: string[], takesValue?: TakesValue): Al
     format: 'sam',
     words: [executable, mode, ...marked, reference, ...reads.names.map(input => ({ input }))],
     costs: costsOf(flavour, given),
+    slowdown: repeatSlowdown(1.6, 3),
     threads: numberOf(given, '-t'),
     findIndex: path => findIndex(flavour, path),
     recipe: fasta => indexRecipe(flavour, executable, fasta),

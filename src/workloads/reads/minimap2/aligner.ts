@@ -18,6 +18,7 @@ import {
 } from '../aligner.js';
 import { type Argument, Arguments, wordsOf } from '../arguments.js';
 import { bytesAt, indexOfFiles, isFile } from '../index-files.js';
+import { repeatSlowdown } from '../repeat-costs.js';
 import { MINIMAP2 } from './program.js';
 
 const ALIGNS_NOTHING = 'aligns nothing; run that command without hpcgen';
@@ -242,6 +243,7 @@ export const minimap2: Aligner = ([executable = '', ...words], takesValue) => {
     format,
     words: [executable, ...marked, reference, ...names.map(input => ({ input }))],
     costs: costsOf(given, format),
+    slowdown: repeatSlowdown(1.1, 2),
     threads: given.wholeNumber('-t') || undefined,
     findIndex: path => findIndex(path, mergesParts),
     recipe: () => indexRecipe(executable, given, reference),

@@ -1,0 +1,70 @@
+// The time of "map" goes into verifying each occurrence of each seed. bench/large-genome.js measures it.
+import type { ReadLengths } from '../reads/aligner.js';
+import type { MapOptions } from './mapper/map-records.js';
+
+type Matching = Pick<MapOptions, 'errors' | 'mismatchesOnly'>;
+
+/** To look up one seed on both strands, for each base of the read. */
+const SEED_SECONDS_PER_LETTER = 4e-8;
+/** Each occurrence is somewhere else in memory. Verifying it with gaps also costs for each base. */
+const OCCURRENCE_SECONDS = 1e-7;
+const GAPPED_SECONDS_PER_LETTER = 5e-9;
+/** Two bases of a genome agree a little more often than one time in four. */
+const AGREEMENT = 0.265;
+/** The share of pairs of places that are copies of one repeat, and how often their bases agree. */
+const RELATED_SHARE = 1e-5;
+const RELATED_AGREEMENT = 0.88;
+/** Longer seeds rarely occur by chance, even in a large genome. */
+const MAX_SHORT_SEED = 13;
+
+const seedLettersOf = (readLetters: number, { errors }: Matching): number =>
+  Math.floor(readLetters / (errors + 1));
+
+/** Of all a read's seeds, on both strands. */
+function occurrencesOf(readLetters: number, referenceLetters: number, matching: Matching): number {
+  const short = seedLettersOf(readLetters, matching);
+  if (short === 0) return 0;
+  const chanceOf = (letters: number): number =>
+    AGREEMENT ** letters + RELATED_SHARE * RELATED_AGREEMENT ** letters;
+  const seeds = matching.errors + 1;
+  const longer = readLetters % seeds;
+  return 2 * referenceLetters * ((seeds - longer) * chanceOf(short) + longer * chanceOf(short + 1));
+}
+
+export function verifyingSeconds(
+  readLetters: number,
+  referenceLetters: number,
+  matching: Matching,
+): number {
+  const gappedSeconds = matching.mismatchesOnly ? 0 : GAPPED_SECONDS_PER_LETTER * readLetters;
+  const occurrences = occurrencesOf(readLetters, referenceLetters, matching);
+  return occurrences * (OCCURRENCE_SECONDS + gappedSeconds);
+}
+
+export const lookUpSecondsPerLetter = ({ errors }: Matching): number =>
+  SEED_SECONDS_PER_LETTER * (errors + 1);
+
+/**
+ * The whole time, over that of looking seeds up. A few short reads can cost more than all the
+ * others, so each length counts by itself.
+ */
+export function seedSlowdown(
+  lengths: ReadLengths,
+  referenceLetters: number,
+  matching: Matching,
+): number {
+  let seconds = 0;
+  let letters = 0;
+  for (const [length, reads] of lengths) {
+    seconds += reads * verifyingSeconds(length, referenceLetters, matching);
+    letters += reads * length;
+  }
+  return 1 + seconds / (lookUpSecondsPerLetter(matching) * Math.max(1, letters));
+}
+
+/** The length of the shortest seeds, if those are so short that they determine the time. */
+export function shortSeedLetters(lengths: ReadLengths, matching: Matching): number | undefined {
+  const seeds = [...lengths.keys()].map(length => seedLettersOf(length, matching));
+  const short = seeds.filter(letters => letters > 0 && letters <= MAX_SHORT_SEED);
+  return short.length > 0 ? Math.min(...short) : undefined;
+}
