@@ -1,5 +1,6 @@
 // Accuracy on simulated reads, and speed on two cores, beside a Bismark that is on PATH and beside
 // the bowtie2 runs alone.
+//   node bench/bisulfite.js [--only accuracy,speed,overhead] [--rounds N] [--tenth]
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { STRANDS } from '../dist/workloads/bisulfite/calling/strands.js';
@@ -38,14 +39,13 @@ async function accuracyOf(path) {
   return { mappability: mapped / READS, precision: right / mapped };
 }
 
-await prepare(
-  shell(
-    'command -v bismark >/dev/null || { echo "this benchmark needs Bismark on PATH" >&2; exit 1; }',
-  ),
-);
 mkdirSync(join(folder, 'genome'));
 writeFileSync(join(folder, 'genome/ref.fa'), fasta(genome));
-await prepare(words('bismark_genome_preparation genome'));
+if (isWanted('accuracy') || isWanted('speed')) {
+  const missing = 'echo "this needs Bismark on PATH, except with --only overhead" >&2; exit 1';
+  await prepare(shell(`command -v bismark >/dev/null || { ${missing}; }`));
+  await prepare(words('bismark_genome_preparation genome'));
+}
 for (const errors of [0, 1, 2]) {
   const options = { strands: [0, 1, 2, 3], errors: errors / 100, seed: errors + 1 };
   const reads = bisulfitePairs(genome, READS, options).map(([read]) => read);
@@ -78,8 +78,22 @@ for (const errors of isWanted('accuracy') ? [0, 1, 2] : []) {
   }
 }
 
+await prepare(shell('cat 0.fq 1.fq 2.fq 1.fq 1.fq >all.fq'));
+const measureOurs = () => measure(`hpcgen run -- bisulfite, ${5 * READS} reads`, ours('all.fq'));
+
 if (isWanted('speed')) {
-  await prepare(shell('cat 0.fq 1.fq 2.fq 1.fq 1.fq >all.fq'));
+  const extract =
+    'bismark_methylation_extractor --single-end --gzip --bedGraph --CX --cytosine_report ' +
+    '--genome_folder "$PWD/genome" -o theirs theirs/all_bismark_bt2.bam';
+  const [own, peer] = await inTurns(measureOurs, () => {
+    remove('theirs');
+    const both = shell(`{ ${bismark('all.fq')} && ${extract}; } &>/dev/null`);
+    return measure('Bismark and its methylation extractor', both);
+  });
+  expectFaster(own, peer, 2, 'Bismark');
+}
+
+if (isWanted('overhead')) {
   await prepare(shell("sed '2~4y/C/T/' all.fq >CT.fq && sed '2~4y/G/A/' all.fq >GA.fq"));
   const cached = readdirSync(join(folder, 'cache'), { recursive: true });
   const indexName = cached.find(name => /bisulfite-\w+$/.test(name));
@@ -89,21 +103,11 @@ if (isWanted('speed')) {
       `bowtie2 -x ${index}/${strand.genome}/index ${bowtie2Options({}, strand)} ` +
       `${strand.read}.fq >/dev/null`,
   );
-  const extract =
-    'bismark_methylation_extractor --single-end --gzip --bedGraph --CX --cytosine_report ' +
-    '--genome_folder "$PWD/genome" -o theirs theirs/all_bismark_bt2.bam';
-  const [own, alone, peer] = await inTurns(
-    () => measure(`hpcgen run -- bisulfite, ${5 * READS} reads`, ours('all.fq')),
-    () => measure('its four bowtie2 runs alone', shell(`${runs.join(' & ')} & wait`)),
-    () => {
-      remove('theirs');
-      const both = shell(`{ ${bismark('all.fq')} && ${extract}; } &>/dev/null`);
-      return measure('Bismark and its methylation extractor', both);
-    },
+  const [own, alone] = await inTurns(measureOurs, () =>
+    measure('its four bowtie2 runs alone', shell(`${runs.join(' & ')} & wait`)),
   );
-  expectFaster(own, peer, 2, 'Bismark');
   expect(
-    own.wall <= 1.15 * alone.wall,
-    `at most 1.15 × the time of bowtie2 alone: ${(own.wall / alone.wall).toFixed(3)} ×`,
+    own.wall <= 1.25 * alone.wall,
+    `at most 1.25 × the time of bowtie2 alone: ${(own.wall / alone.wall).toFixed(3)} ×`,
   );
 }

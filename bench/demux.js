@@ -1,5 +1,5 @@
 // Conversion of a generated run on two cores, beside Picard and beside compression alone; and the
-// pipeline beside its two steps.
+// pipeline beside its two steps, and its stages at two sizes.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -21,6 +21,7 @@ import {
   scale,
 } from './support/measure.js';
 import { E_COLI, prepareGenome, shell } from './support/reads.js';
+import { printSlopes, printStages, stagesOf } from './support/stages.js';
 
 const PICARD = `PicardCommandLine IlluminaBasecallsToFastq -B run/Data/Intensities/BaseCalls -L 1
   -RS 100T8B8B100T --MACHINE_NAME M1 --RUN_BARCODE 7 --FLOWCELL_BARCODE FC
@@ -164,4 +165,31 @@ if (isWanted('pipeline')) {
     ours.wall <= 1.05 * steps.wall,
     `at most 1.05 × the time of the two steps: ${(ours.wall / steps.wall).toFixed(3)} ×`,
   );
+}
+
+/** At a flow cell's size, samtools sorts through temporary files. Little memory makes it do so here. */
+async function measureSorting(clusters) {
+  remove('tiles', 'out');
+  makeRun('tiles', 'gz', 8, clusters * scale, 3);
+  const command = 'pipeline -R tiles --reference ref.fa --aligner minimap2 -o out';
+  await prepare(hpcgen(`run --force --dir stages --threads 1 --query-segments 8 -- ${command}`));
+  const { tiles, sort, gather } = stagesOf('stages');
+  const bases = 0.9 * 8 * clusters * scale * 200;
+  printStages({ tiles, sort, gather });
+  console.log(
+    `    the tiles' records take ${(tiles.bytesOf('pack') / bases).toFixed(2)} bytes a base`,
+  );
+  await prepare(shell('samtools cat -o all.bam out/*.bam'));
+  const sortIn = memory =>
+    measure(
+      `samtools sort -m ${memory}`,
+      words(`samtools sort -u -m ${memory} -o /dev/null -T spill all.bam`),
+    );
+  const spilling = (await sortIn('10M')).cpu - (await sortIn('2G')).cpu;
+  return { bases, seconds: { sort: sort.cpu, gather: gather.cpu, 'temporary files': spilling } };
+}
+
+if (isWanted('sort')) {
+  await prepareGenome();
+  await printSlopes([1.5e4, 1.5e5], measureSorting);
 }

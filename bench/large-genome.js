@@ -26,7 +26,12 @@ import {
   remove,
   scale,
 } from './support/measure.js';
-import { emptyTruth, IGNORE_LABEL, plantReads, writeStandIns } from './support/planted-bisulfite.js';
+import {
+  emptyTruth,
+  IGNORE_LABEL,
+  plantReads,
+  writeStandIns,
+} from './support/planted-bisulfite.js';
 import { shell } from './support/reads.js';
 import { printStages, stagesOf } from './support/stages.js';
 
@@ -81,7 +86,9 @@ function countCytosines(bases) {
 
 function expectAllFound(set, sam, label) {
   const found = new Set();
-  for (const { name, contig, position, flag } of recordsOf(readFileSync(join(folder, sam), 'utf8'))) {
+  for (const { name, contig, position, flag } of recordsOf(
+    readFileSync(join(folder, sam), 'utf8'),
+  )) {
     const [trueContig, start, strand] = name.split('_');
     const isNear = Math.abs(position - start) <= (SETS[set].options ? 0 : SETS[set].errors);
     if (contig === trueContig && isNear && (flag & 20) === Number(strand)) found.add(name);

@@ -1,8 +1,9 @@
 // The cost of each stage of an alignment, at two sizes ten times apart, and what follows from those
 // costs on a cluster. The model's costs are the slopes between the two sizes.
-//   node bench/read-stages.js [--only count,sort,bisulfite,aligners,chunks,clusters] [--tenth]
+//   node bench/read-stages.js [--only count,sort,bisulfite,bwa,bowtie2,minimap2,chunks,clusters]
 import { closeSync, openSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { FILE_BYTES_PER_LETTER } from '../dist/workloads/reads/read-sizes.js';
 import { words } from '../test/support/command.js';
 import { writeGenome, writeGenomeAndPairs } from './support/genome.js';
 import { expect, folder, hpcgen, isWanted, measure, prepare, scale } from './support/measure.js';
@@ -14,7 +15,7 @@ import {
   writeStandIns,
 } from './support/planted-bisulfite.js';
 import { shell } from './support/reads.js';
-import { printStages, stagesOf } from './support/stages.js';
+import { printSlopes, printStages, stagesOf } from './support/stages.js';
 
 const PAIR_BASES = 2 * READ_BASES;
 const PAIRS = [1e5 * scale, 1e6 * scale];
@@ -24,17 +25,6 @@ const sizeOf = name => statSync(join(folder, name)).size;
 
 const takePairs = pairs =>
   prepare(shell(`for mate in 1 2; do head -n ${4 * pairs} all$mate.fq >r$mate.fq; done`));
-
-/** `measureAt` returns the bases that it worked on, and the CPU time of each stage. */
-async function printSlopes(sizes, measureAt) {
-  const small = await measureAt(sizes[0]);
-  const large = await measureAt(sizes[1]);
-  for (const [name, seconds] of Object.entries(large.seconds)) {
-    const slope = (seconds - small.seconds[name]) / (large.bases - small.bases);
-    const times = `${small.seconds[name].toFixed(2)} s and ${seconds.toFixed(2)} s`;
-    console.log(`${name}: ${times}, which is ${(1e9 * slope).toFixed(2)} ns for each base`);
-  }
-}
 
 /** Runs a stage of the planned run, one task at a time. */
 function runStage(stage, tasks, path = '$PATH') {
@@ -59,7 +49,10 @@ async function measureCounting(pairs) {
   const seconds = {};
   for (const [name, { files, path }] of Object.entries(inputs)) {
     await prepare(hpcgen(`plan ${EIGHT_CHUNKS} -- minimap2 -ax sr ref.fa ${files.join(' ')}`));
-    const { cpu, wall } = await measure(`count ${pairs} pairs, ${name}`, runStage('count', 2, path));
+    const { cpu, wall } = await measure(
+      `count ${pairs} pairs, ${name}`,
+      runStage('count', 2, path),
+    );
     const bytes = files.reduce((sum, file) => sum + sizeOf(file), 0);
     console.log(`    ${perBase(bytes, bases)} for each base`);
     seconds[`count ${name}`] = cpu;
@@ -100,7 +93,8 @@ async function measureBisulfite(letters, coverage) {
   console.log(`  bisulfite, ${letters / 1e6} Mb at ${coverage}×: ${bases} bases`);
   printStages({ align, methylation, deduplicate, joining });
   console.log(
-    `    calls take ${perBase(align.bytesOf('calls'), bases)} for each base of the reads, and ` +
+    `    records take ${perBase(align.bytesOf('hits'), bases)} for each base of the reads, ` +
+      `calls ${perBase(align.bytesOf('calls'), bases)}, and ` +
       `cytosine files ${perBase(methylation.bytesOf('cytosines'), letters)} for each of the genome`,
   );
   const stages = { align, methylation, deduplicate, join: joining };
@@ -108,23 +102,25 @@ async function measureBisulfite(letters, coverage) {
   return { bases, seconds: Object.fromEntries(seconds) };
 }
 
+/** Each one's commands to index and to align, and its pairs. */
 const ALIGNERS = {
-  'bwa mem': ['bwa index large.fa', 'bwa mem large.fa'],
-  bowtie2: ['bowtie2-build -q large.fa large', 'bowtie2 -x large --interleaved'],
-  minimap2: ['minimap2 -t 1 -x sr -d large.mmi large.fa', 'minimap2 -t 1 -ax sr large.mmi'],
+  bwa: ['bwa index large.fa', 'bwa mem -p large.fa', 2e4],
+  bowtie2: ['bowtie2-build -q large.fa large', 'bowtie2 -x large --interleaved', 2e4],
+  minimap2: ['minimap2 -x sr -d large.mmi large.fa', 'minimap2 -t 1 -ax sr large.mmi', 1e5],
 };
 
 /** A run on one pair shows what loading the index costs. */
-async function measureAligners(letters) {
-  const pairs = 2e4 * scale;
-  writeGenomeAndPairs('large.fa', letters, 'large', pairs);
+async function measureAligners(letters, names) {
+  writeGenomeAndPairs('large.fa', letters, 'large', 1e5);
   const interleave = 'paste <(paste - - - - <large1.fq) <(paste - - - - <large2.fq)';
-  await prepare(shell(`${interleave} | tr '\\t' '\\n' >both.fq; head -n 8 both.fq >one.fq`));
-  await Promise.all(Object.values(ALIGNERS).map(([index]) => prepare(words(index))));
-  for (const [name, [, align]] of Object.entries(ALIGNERS)) {
-    const command = reads => shell(`${align.replace('mem', 'mem -p')} ${reads} >/dev/null`);
-    const loading = await measure(`${name}, ${letters / 1e6} Mb, one pair`, command('one.fq'));
-    const { cpu } = await measure(`${name}, ${pairs} pairs`, command('both.fq'));
+  await prepare(shell(`${interleave} | tr '\\t' '\\n' >both.fq`));
+  await Promise.all(names.map(name => prepare(words(ALIGNERS[name][0]))));
+  for (const name of names) {
+    const [, align, pairs] = ALIGNERS[name];
+    const command = count => shell(`head -n ${8 * count} both.fq | ${align} - >/dev/null`);
+    await prepare(command(1));
+    const loading = await measure(`${name}, ${letters / 1e6} Mb, one pair`, command(1));
+    const { cpu } = await measure(`${name}, ${pairs} pairs`, command(pairs));
     const secondsPerBase = (cpu - loading.cpu) / (PAIR_BASES * pairs);
     console.log(`    ${(1e9 * secondsPerBase).toFixed(0)} ns for each base`);
   }
@@ -141,19 +137,19 @@ async function speedUpWith(chunks) {
   return sumOf('cpu') / sumOf('slowest');
 }
 
-async function predict(label, options, targetMinutes) {
+async function predict(label, options) {
   const question = `capacity --json --db-letters 3.1G --deadline 1s ${options}`;
   const { answer } = JSON.parse((await prepare(hpcgen(question))).stdout);
   const { storage } = answer;
   const { total, io, communication } = answer.predictedSeconds;
   const minutes = seconds => `${(seconds / 60).toFixed(1)} min`;
   const gigabytes = bytes => `${(bytes / 1e9).toFixed(0)} GB`;
-  expect(
-    io + communication <= 60 * targetMinutes,
-    `${label}: at most ${targetMinutes} min not aligning: ${minutes(io + communication)} of ` +
-      `${minutes(total)} on ${answer.cores} cores. The run folder takes ` +
+  console.log(
+    `  ${label}, on ${answer.cores} cores: ${minutes(total)}, of which ` +
+      `${minutes(io + communication)} is not aligning. The run folder takes ` +
       `${gigabytes(storage.runFolderBytes)}, and the output ${gigabytes(storage.outputBytes)}`,
   );
+  return { ...storage, total, notAligning: io + communication };
 }
 
 if (['count', 'sort', 'chunks'].some(isWanted)) {
@@ -168,7 +164,10 @@ if (isWanted('bisulfite')) {
   await printSlopes([7e5, 7e6], letters => measureBisulfite(scale * letters, 30));
   await printSlopes([5, 50], coverage => measureBisulfite(scale * 2e6, coverage));
 }
-for (const letters of isWanted('aligners') ? [3e7, 3e8] : []) await measureAligners(scale * letters);
+const aligners = Object.keys(ALIGNERS).filter(isWanted);
+if (aligners.length > 0) {
+  for (const letters of [3e7, 3e8]) await measureAligners(scale * letters, aligners);
+}
 if (isWanted('chunks')) {
   await takePairs(6e5 * scale);
   await prepare(shell('bwa index ref.fa; bgzip <r1.fq >r1.bgz & bgzip <r2.fq >r2.bgz; wait'));
@@ -180,8 +179,13 @@ if (isWanted('chunks')) {
 if (isWanted('clusters')) {
   const tools = ['bwa mem', 'minimap2 -ax sr', 'bisulfite', 'bisulfite --deduplicate'];
   for (const tool of tools) {
-    await predict(tool, `--tool '${tool} --sort' --queries 620M --read-format bgzf`, 3);
+    const options = `--tool '${tool} --sort' --queries 620M --read-format bgzf`;
+    const { notAligning, runFolderBytes, outputBytes } = await predict(tool, options);
+    const inputBytes = FILE_BYTES_PER_LETTER.bgzf * READ_BASES * 620e6;
+    expect(notAligning <= 180, 'at most 3 min not aligning');
+    expect(runFolderBytes < 2 * (inputBytes + outputBytes), 'under twice the input and output');
   }
-  await predict('bwa mem from gzip', "--tool 'bwa mem --sort' --queries 620M", Infinity);
-  await predict('an S4 run', '--tool pipeline --queries 10G --lanes 4 --tiles 936', 30);
+  await predict('bwa mem from gzip', "--tool 'bwa mem --sort' --queries 620M");
+  const flowCell = '--tool pipeline --queries 10G --lanes 4 --tiles 936';
+  expect((await predict('an S4 run', flowCell)).total <= 1800, 'at most 30 min in all');
 }

@@ -38,3 +38,14 @@ export function printStages(stages) {
     console.log(`    ${columns.join('')}`);
   }
 }
+
+/** `measureAt` returns the bases that it worked on, and the CPU time of each stage. */
+export async function printSlopes(sizes, measureAt) {
+  const small = await measureAt(sizes[0]);
+  const large = await measureAt(sizes[1]);
+  for (const [name, seconds] of Object.entries(large.seconds)) {
+    const slope = (seconds - small.seconds[name]) / (large.bases - small.bases);
+    const times = `${small.seconds[name].toFixed(2)} s and ${seconds.toFixed(2)} s`;
+    console.log(`${name}: ${times}, which is ${(1e9 * slope).toFixed(2)} ns for each base`);
+  }
+}

@@ -1,12 +1,10 @@
-// ISA-L's igzip inflates about three times as fast as the zlib in Node.js.
+// ISA-L's igzip inflates two or three times as fast as the zlib in Node.js.
 import { spawn } from 'node:child_process';
 import { pipeline } from 'node:stream/promises';
 import { gzipSync } from 'node:zlib';
 import type { Chunks } from './chunks.js';
 import { decompress } from './decompress.js';
 import { readBytes } from './plain-text.js';
-
-export const FAST_INFLATER = 'igzip';
 
 /**
  * igzip stops without a word at anything that is not gzip, such as a hole in a download. So it is
@@ -20,7 +18,7 @@ async function* throughIgzip(path: string, name: string): AsyncGenerator<Buffer,
     yield* readBytes(path, name);
     yield gzipSync(LAST_WORDS);
   }
-  const child = spawn(FAST_INFLATER, ['-dc'], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn('igzip', ['-dc'], { stdio: ['pipe', 'pipe', 'ignore'] });
   const succeeded = new Promise<boolean>(resolve => {
     child.on('error', () => resolve(false));
     child.on('close', code => resolve(code === 0));

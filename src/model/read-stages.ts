@@ -10,7 +10,7 @@ const START_SECONDS = 0.3;
 /** To open one earlier task's results. */
 const OPEN_SECONDS = 0.001;
 /** To choose the cuts, from a list of the reads' lengths. */
-const CUT_SECONDS_PER_READ = 1.2e-8;
+const CUT_SECONDS_PER_READ = 4e-8;
 const PIECE_SECONDS = 0.002;
 /** The slowest task of a stage, over the average. */
 const IMBALANCE = 1.15;
@@ -31,10 +31,11 @@ const MIN_BYTES_PER_OPENING = 2 ** 20;
 const MIN_REGIONS = 16;
 const MAX_COPY_THREADS = 4;
 const MAX_SORT_THREADS = 8;
-/** The join copies with so many streams. */
+/** The join copies with so many streams. For a large output it has a core for each. */
 const JOIN_STREAMS = 4;
+const MIN_THREADED_JOIN_BYTES = 1e10;
 /** A copy of the reads, as hpcgen compresses it. */
-const COPY_BYTES_PER_LETTER = 0.7;
+const COPY_BYTES_PER_LETTER = 0.67;
 /** A task that aligns holds its records, samtools' temporary files, and the reads' names. */
 const SCRATCH_COPIES = 3;
 /** A later task's share may be twice the average, and it is written twice. */
@@ -230,11 +231,13 @@ function joinStage(
 ): ReadStage {
   const tasks = Math.min(problem.reads.joinTasks ?? 1, cluster.cores);
   const sorts = own.some(({ serialShare }) => serialShare < 1);
-  const threads = sorts ? Math.min(MAX_SORT_THREADS, coresFor(tasks, cluster)) : 1;
+  const bytes = readOutputBytes(problem);
+  const copyThreads = bytes / tasks < MIN_THREADED_JOIN_BYTES ? 1 : JOIN_STREAMS;
+  const threads = Math.min(sorts ? MAX_SORT_THREADS : copyThreads, coresFor(tasks, cluster));
   const secondsOf = (pass: RecordPass): number =>
     passSeconds(problem, pass) * Math.max(pass.serialShare, 1 / threads);
   // A link carries the reading and the writing at once.
-  const copying = storageSeconds(cluster, readOutputBytes(problem), JOIN_STREAMS * tasks, tasks);
+  const copying = storageSeconds(cluster, bytes, JOIN_STREAMS * tasks, threads * tasks);
   const taskSeconds = sumOf(own, secondsOf) / tasks + OPEN_SECONDS * results + copying;
   return stageOf(problem, cluster, { tasks, threads, taskSeconds, readBytes: 0, bytes: 0 });
 }

@@ -5,7 +5,7 @@ import type { IgnoredEnds } from './calling/fragment-writer.js';
 import type { Conversion, Library } from './calling/strands.js';
 import { CALL_OFFSETS, CALLS } from './call-bins.js';
 import type { AlignOptions, JoinOptions } from './options.js';
-import { ownSizes, PASS_STAGES } from './passes.js';
+import { ownSizes, PASS_STAGES, RECORD_GROWTH } from './passes.js';
 import {
   type Aligner,
   type Alignment,
@@ -180,6 +180,7 @@ export const bisulfite: Aligner = ([name = '', ...words]) => {
         hasCallOffsets: true,
       }),
       outputs: [CALLS, CALL_OFFSETS, 'counts'],
+      recordGrowth: RECORD_GROWTH,
       sizes: recordBytesPerLetter => ownSizes(deduplicates, recordBytesPerLetter),
       stages: PASS_STAGES,
       joinOutputs: ['methylation'],

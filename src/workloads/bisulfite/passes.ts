@@ -5,9 +5,11 @@ import type { OwnSizes, PassStage } from '../reads/aligner.js';
 export const METHYLATION_STAGE = 'methylation';
 export const DEDUPLICATE_STAGE = 'deduplicate';
 
-const CALL_BYTES_PER_LETTER = 0.95;
+/** For the long tags XM and MD. */
+export const RECORD_GROWTH = 1.5;
+const CALL_BYTES_PER_LETTER = 0.9;
 /** Of all seven files, if every cytosine is covered. */
-const CYTOSINE_BYTES_PER_DB_LETTER = 7;
+const CYTOSINE_BYTES_PER_DB_LETTER = 7.5;
 
 export const PASS_STAGES: Record<string, PassStage> = {
   [METHYLATION_STAGE]: {
@@ -24,8 +26,8 @@ export const PASS_STAGES: Record<string, PassStage> = {
 export function ownSizes(deduplicates: boolean, recordBytesPerLetter: number): OwnSizes {
   const methylation: RecordPass = {
     name: METHYLATION_STAGE,
-    secondsPerLetter: 5e-9,
-    secondsPerDbLetter: 3.5e-7,
+    secondsPerLetter: 4e-9,
+    secondsPerDbLetter: 4.6e-7,
     serialShare: 1,
     readBytesPerLetter: CALL_BYTES_PER_LETTER,
     bytesPerLetter: 0,
@@ -34,7 +36,7 @@ export function ownSizes(deduplicates: boolean, recordBytesPerLetter: number): O
   const deduplicate: RecordPass = {
     name: DEDUPLICATE_STAGE,
     byChunk: true,
-    secondsPerLetter: 1e-7,
+    secondsPerLetter: 1.3e-7,
     serialShare: 1,
     readBytesPerLetter: recordBytesPerLetter,
     bytesPerLetter: recordBytesPerLetter,

@@ -16,6 +16,13 @@ const CONVERSION_COSTS = {
 };
 /** To put FASTQ files together, on one core. */
 const GATHER_SECONDS_PER_LETTER = 2e-9;
+/**
+ * bench/demux.js measures these. The tiles' records are SAM in gzip, which takes longer to read than
+ * BAM, and they are so many that samtools sorts through temporary files.
+ */
+const PACK_BYTES_PER_LETTER = 0.86;
+const UNPACK_SECONDS_PER_LETTER = 1.6e-8;
+const SPILL_SECONDS_PER_LETTER = 1.6e-8;
 export const MAX_GATHERERS = 256;
 
 export interface RunSizes {
@@ -72,7 +79,12 @@ function costsFor(
 }
 
 function recordSizes({ container, keepsLanes }: AlignerSizes, files: number): ReadSizes {
-  const sorting = sortingPass(SORT_STAGE, container);
+  const ofBam = sortingPass(SORT_STAGE, container);
+  const sorting = {
+    ...ofBam,
+    secondsPerLetter: ofBam.secondsPerLetter + UNPACK_SECONDS_PER_LETTER + SPILL_SECONDS_PER_LETTER,
+    readBytesPerLetter: PACK_BYTES_PER_LETTER,
+  };
   return {
     files: [],
     recordBytesPerLetter: sorting.readBytesPerLetter,

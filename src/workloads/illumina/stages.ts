@@ -140,7 +140,8 @@ function gatherResources(
   const seconds = Math.max(evenSeconds, Math.min(MAX_GATHER_SECONDS, gatherers * evenSeconds));
   if (timed?.passes.length === 0)
     return sortResources(planned, seconds, timed.join.threads, request);
-  return resourcesFor({ seconds, privateBytes: NODE_BYTES, cores: 1 }, request.cluster);
+  const cores = timed?.join.threads;
+  return resourcesFor({ seconds, privateBytes: NODE_BYTES, cores }, request.cluster);
 }
 
 function gatherStage(planned: Planned, request: PlanRequest): Stage {

@@ -87,6 +87,8 @@ export interface BuiltIn {
   /** The files that each task of the stages "align" and "join" leaves beside the records. */
   outputs: string[];
   joinOutputs: string[];
+  /** The size of its records, as a multiple of the usual. */
+  recordGrowth?: number;
   /** Its own passes over the records, given the bytes for each base in a chunk's records. */
   sizes?: (recordBytesPerLetter: number) => OwnSizes;
   /** The stage of each pass, by its name. */

@@ -3,7 +3,6 @@ import { type Packing, PACKINGS } from '../../formats/read-files.js';
 import { alternatives } from '../../words.js';
 import type { AlignerSupport, ToolFacts } from '../tool.js';
 import type { Alignment } from './aligner.js';
-import { hasFastInflater } from './input/plan-input.js';
 import { alignmentCosts, allOfLength, FILE_BYTES_PER_LETTER, readSizesOf } from './read-sizes.js';
 import { writingFor } from './samtools.js';
 import { SORT, withoutSort } from './workload.js';
@@ -32,7 +31,8 @@ export async function alignerFacts(support: AlignerSupport, words: string[]): Pr
   }
   const sort = words.includes(SORT);
   const isBam = alignment.format === 'sam' && !alignment.headless;
-  const output = alignment.output ?? (isBam ? 'output.bam' : undefined);
+  const typedOutput = words.findLast(word => /\.(sam|bam|cram|paf)$/i.test(word));
+  const output = typedOutput ?? (isBam ? 'output.bam' : undefined);
   const writing = writingFor({ ...alignment, output }, sort);
   return {
     queries: 'nucleotide',
@@ -51,12 +51,7 @@ export async function alignerFacts(support: AlignerSupport, words: string[]): Pr
         const letters = queryLetters / mates;
         const file = { packing, letters, bytes: FILE_BYTES_PER_LETTER[packing] * letters };
         const files = new Array<typeof file>(mates).fill(file);
-        return readSizesOf(
-          alignment,
-          writing,
-          files,
-          hasFastInflater({ environment: process.env }),
-        );
+        return readSizesOf(alignment, writing, files);
       },
     },
   };

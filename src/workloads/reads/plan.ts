@@ -18,7 +18,7 @@ import { versionNotes } from './caution.js';
 import { checkCommand, type CheckedCommand, type ReadsCommand } from './check-command.js';
 import { chooseChunks, type Chunking } from './chunks.js';
 import { toolVersionOf } from './find-program.js';
-import { hasFastInflater, inflatingNotes, inputStagesOf, readingOf } from './input/plan-input.js';
+import { inflatingNotes, inputStagesOf, readingOf } from './input/plan-input.js';
 import { misnamedNote } from './messages.js';
 import { mergesByRegion, outputStagesOf, recordsStageOf } from './output/plan-output.js';
 import { OFFSETS } from './output/regions.js';
@@ -64,7 +64,7 @@ function problemOf(checked: CheckedCommand, request: PlanRequest): ReadProblem {
     dbUnits: 1,
     formatSeconds: () => reference.seconds,
     staging: sampleLetters ? 'never' : undefined,
-    reads: readSizesOf(alignment, writing, files, hasFastInflater(request)),
+    reads: readSizesOf(alignment, writing, files),
     costs: alignmentCosts(alignment, writing.sort, sizes.dbLetters, reads.lengths, request.cluster),
   };
 }
@@ -176,7 +176,7 @@ export async function planReads(
 
   const chunks = withStages(chunking, problem, request);
   const { predictedSeconds, staged = false } = chunking.decision.choice;
-  notes.push(...inflatingNotes(reads, chunks.input, predictedSeconds.total, request));
+  notes.push(...inflatingNotes(reads, chunks.input, predictedSeconds.total));
 
   const settings = settingsFor(checked, chunks, request);
   const stages = [

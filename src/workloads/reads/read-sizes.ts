@@ -11,27 +11,30 @@ import { MERGE_STAGE, type Writing } from './settings.js';
 
 type Counting = Pick<ReadFileSizes, 'secondsPerLetter' | 'serialSecondsPerLetter'>;
 
+/** On several cores, the thread that checks a file's text sets the pace, with igzip or zlib. */
+const COPYING: Counting = { secondsPerLetter: 1.8e-8, serialSecondsPerLetter: 5e-9 };
 const COUNTING: Record<Packing, Counting> = {
   plain: { secondsPerLetter: 3e-9 },
-  bgzf: { secondsPerLetter: 9e-9 },
-  bam: { secondsPerLetter: 1.3e-8 },
-  gzip: { secondsPerLetter: 2e-8, serialSecondsPerLetter: 7e-9 },
-  other: { secondsPerLetter: 2e-8, serialSecondsPerLetter: 7e-9 },
+  bgzf: { secondsPerLetter: 8e-9 },
+  bam: { secondsPerLetter: 1.6e-8 },
+  gzip: COPYING,
+  other: COPYING,
 };
-const WITH_FAST_INFLATER: Counting = { secondsPerLetter: 1.6e-8, serialSecondsPerLetter: 5e-9 };
 
 /** For `capacity`, which has no files. */
 export const FILE_BYTES_PER_LETTER: Record<Packing, number> = {
   plain: 2.45,
   bgzf: 0.52,
-  bam: 0.52,
-  gzip: 0.5,
-  other: 0.5,
+  bam: 0.46,
+  gzip: 0.57,
+  other: 0.57,
 };
 
-/** `interim` is BAM that a later stage reads once more, and that is hardly compressed. */
-export const RECORD_BYTES_PER_LETTER = { sam: 3, paf: 0.6, bam: 0.65, cram: 0.25, interim: 0.7 };
-const MERGE_SECONDS_PER_LETTER = 8e-8;
+/** In the order of the reads. A chunk that is sorted for a later stage is as large as BAM. */
+const RECORD_BYTES_PER_LETTER = { sam: 3, paf: 0.6, bam: 0.62, cram: 0.25 };
+/** Reads that overlap compress well. */
+const SORTED_BYTES_PER_LETTER = { text: 3, bam: 0.43, cram: 0.13 };
+const MERGE_SECONDS_PER_LETTER = { text: 2.5e-8, bam: 6e-8, cram: 2.5e-8 };
 /** One thread feeds samtools. */
 const MERGE_SERIAL_SHARE = 0.15;
 /** samtools takes the checksum of the whole reference for each CRAM file. */
@@ -48,23 +51,15 @@ export interface FileFacts {
   bytes: number;
 }
 
-function fileSizes(
-  { packing, letters, bytes }: FileFacts,
-  hasFastInflater: boolean,
-): ReadFileSizes {
-  const isFast = packing === 'gzip' && hasFastInflater;
-  return { letters, bytes, ...(isFast ? WITH_FAST_INFLATER : COUNTING[packing]) };
-}
-
-/** Sorts the chunks' records into the output's format. */
-export function sortingPass(name: string, container: Writing['container']): RecordPass {
+/** Sorts the chunks' records into the output's format. They may be `growth` times the usual size. */
+export function sortingPass(name: string, container: Writing['container'], growth = 1): RecordPass {
   return {
     name,
-    secondsPerLetter: MERGE_SECONDS_PER_LETTER,
+    secondsPerLetter: growth * MERGE_SECONDS_PER_LETTER[container],
     taskSecondsPerDbLetter: container === 'cram' ? CRAM_SECONDS_PER_DB_LETTER : 0,
     serialShare: MERGE_SERIAL_SHARE,
-    readBytesPerLetter: RECORD_BYTES_PER_LETTER.interim,
-    bytesPerLetter: RECORD_BYTES_PER_LETTER[container === 'text' ? 'sam' : container],
+    readBytesPerLetter: growth * RECORD_BYTES_PER_LETTER.bam,
+    bytesPerLetter: growth * SORTED_BYTES_PER_LETTER[container],
   };
 }
 
@@ -72,17 +67,17 @@ export function readSizesOf(
   { format, builtIn }: Alignment,
   { container, sort }: Writing,
   files: FileFacts[],
-  hasFastInflater: boolean,
 ): ReadSizes {
-  const finalBytes = RECORD_BYTES_PER_LETTER[container === 'text' ? format : container];
-  const chunkBytes = sort ? RECORD_BYTES_PER_LETTER.interim : finalBytes;
-  const merge = sortingPass(MERGE_STAGE, container);
+  const growth = builtIn?.recordGrowth ?? 1;
+  const merge = sortingPass(MERGE_STAGE, container, growth);
+  const unsortedBytes = growth * RECORD_BYTES_PER_LETTER[container === 'text' ? format : container];
+  const chunkBytes = sort ? merge.readBytesPerLetter : unsortedBytes;
   const own = builtIn?.sizes?.(chunkBytes);
   return {
-    files: files.map(file => fileSizes(file, hasFastInflater)),
+    files: files.map(({ packing, letters, bytes }) => ({ letters, bytes, ...COUNTING[packing] })),
     recordBytesPerLetter: chunkBytes + (own?.chunkBytesPerLetter ?? 0),
     passes: [...(own?.passes ?? []), ...(sort ? [merge] : [])],
-    outputBytesPerLetter: finalBytes,
+    outputBytesPerLetter: sort ? merge.bytesPerLetter : unsortedBytes,
     outputBytesPerDbLetter: own?.outputBytesPerDbLetter ?? 0,
   };
 }

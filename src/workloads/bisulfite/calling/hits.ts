@@ -7,6 +7,8 @@ import { sumOf } from '../../../numbers.js';
 
 /** Points lost for each base, beyond which a read is poor. It is where Bismark stops. */
 const MAX_PENALTY_PER_BASE = 0.2;
+const TAB = 9;
+const LF = 10;
 const ASTERISK = 42;
 const GAP_NEAR_END = /^\dM\d+[ID]|[ID]\dM$/;
 
@@ -56,8 +58,11 @@ function hitOf(lines: string[], strand: number): Hit {
 
 /** Every read is called "0", and contigs are called by their numbers. */
 export class HitReader {
-  #lines: string[] = [];
+  /** Whole lines. */
+  #text: Buffer = Buffer.alloc(0);
   #at = 0;
+  /** Where the next read's or pair's lines end, or 0 if they have not all come. */
+  #end = 0;
   readonly #blocks: AsyncIterator<Buffer>;
 
   constructor(
@@ -69,35 +74,44 @@ export class HitReader {
   }
 
   get ready(): boolean {
-    return this.#at + this.mates <= this.#lines.length;
+    return this.#end > 0;
   }
 
   async fill(): Promise<void> {
     while (!this.ready) {
       const block = await this.#blocks.next();
       if (block.done) throw new RunError('bowtie2 wrote fewer records than it was given reads');
-      const text = block.value.toString('latin1', 0, block.value.length - 1);
-      this.#lines = [...this.#lines.slice(this.#at), ...text.split('\n')];
-      this.#at = 0;
+      const rest = this.#text.subarray(this.#at);
+      this.#text = rest.length > 0 ? Buffer.concat([rest, block.value]) : block.value;
+      this.#moveTo(0);
     }
   }
 
   /** The next read's or pair's hit, or undefined if it did not align. */
   take(): Hit | undefined {
-    const first = this.#at;
-    this.#at += this.mates;
-    const line = this.#lines[first]!;
+    const text = this.#text;
+    const start = this.#at;
+    const end = this.#end;
+    this.#moveTo(end);
     // The flag begins after "0\t", and the contig follows it.
-    const contigAt = line.indexOf('\t', 2) + 1;
-    if (line.charCodeAt(contigAt) === ASTERISK) return undefined;
-    return hitOf(this.#lines.slice(first, this.#at), this.strand);
+    let flagEnd = start + 2;
+    while (flagEnd < end && text[flagEnd] !== TAB) flagEnd++;
+    if (text[flagEnd + 1] === ASTERISK) return undefined;
+    const lines = text.toString('latin1', start, end - 1);
+    return hitOf(this.mates === 1 ? [lines] : lines.split('\n'), this.strand);
   }
 
   /** Throws if bowtie2 failed, or wrote more records. */
   async end(): Promise<void> {
-    if (this.#at < this.#lines.length || !(await this.#blocks.next()).done) {
+    if (this.#at < this.#text.length || !(await this.#blocks.next()).done) {
       throw new RunError('bowtie2 wrote more records than it was given reads');
     }
+  }
+
+  #moveTo(at: number): void {
+    this.#at = at;
+    this.#end = this.#text.indexOf(LF, at) + 1;
+    if (this.mates === 2 && this.#end > 0) this.#end = this.#text.indexOf(LF, this.#end) + 1;
   }
 
   async stop(): Promise<void> {

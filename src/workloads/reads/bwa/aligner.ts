@@ -133,7 +133,7 @@ function parse(flavour: Flavour, command: string[], takesValue?: TakesValue): Al
     format: 'sam',
     words: [executable, mode, ...marked, reference, ...reads.names.map(input => ({ input }))],
     costs: costsOf(flavour, given),
-    slowdown: repeatSlowdown(1.6, 3),
+    slowdown: repeatSlowdown(1.6, 2.5),
     threads: numberOf(given, '-t'),
     findIndex: path => findIndex(flavour, path),
     recipe: fasta => indexRecipe(flavour, executable, fasta),

@@ -1,7 +1,4 @@
 // The stages "count" and "split".
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { FAST_INFLATER } from '../../../formats/fast-gunzip.js';
 import { isSeekable } from '../../../formats/read-files.js';
 import { BLOCK_BYTES } from '../../../formats/text-blocks.js';
 import type { InputStages } from '../../../model/read-stages.js';
@@ -23,11 +20,6 @@ const SEGMENTS_PER_CHUNK = 4;
 const NOTABLE_SECONDS = 30;
 const NOTABLE_SHARE = 0.2;
 
-export function hasFastInflater({ environment }: Pick<PlanRequest, 'environment'>): boolean {
-  const folders = environment.PATH?.split(delimiter) ?? [];
-  return folders.some(folder => existsSync(join(folder, FAST_INFLATER)));
-}
-
 export function readingOf(
   { files }: Sources,
   input: InputStages,
@@ -47,7 +39,6 @@ export function inflatingNotes(
   { files }: Sources,
   { seconds }: InputStages,
   totalSeconds: number,
-  request: PlanRequest,
 ): string[] {
   const slow = files.filter(({ packing }) => !isSeekable(packing));
   if (slow.length === 0 || seconds < Math.max(NOTABLE_SECONDS, NOTABLE_SHARE * totalSeconds)) {
@@ -57,9 +48,7 @@ export function inflatingNotes(
     `One task must read ${slow[0]!.name} from its start, and aligning waits about ` +
     `${describeSeconds(seconds)} for that. More cores do not help. ` +
     'Files that "bgzip" has compressed, with Unix line ends, are read by all tasks at once.';
-  const couldBeFaster = slow.some(({ packing }) => packing === 'gzip') && !hasFastInflater(request);
-  const inflater = `With ${FAST_INFLATER} on PATH (Debian's isal, or conda-forge's isa-l), gzip is read faster.`;
-  return [couldBeFaster ? `${limit} ${inflater}` : limit];
+  return [limit];
 }
 
 export function inputStagesOf(

@@ -36,6 +36,7 @@ class ReadBatch {
   #view = viewOf(this.#bytes);
   #length = 0;
   readonly #names = Buffer.allocUnsafeSlow(BATCH_BYTES + 4 * MAX_NAME_BYTES);
+  readonly #namesView = viewOf(this.#names);
   #namesLength = 0;
 
   constructor(private readonly namesPath: string | undefined) {}
@@ -45,12 +46,13 @@ class ReadBatch {
   }
 
   add(read: ReadCursor): void {
+    const nameStart = this.#length + 1;
     read.copyTo(this);
     if (this.namesPath === undefined) return;
     const names = this.#names;
     const kind = read.bases > 0 ? WITH_BASES : WITHOUT_BASES;
     names[this.#namesLength++] = read.titleEnd === read.start + 1 ? NAMELESS : kind;
-    this.#namesLength = writeKey(read.buffer, read.start + 1, names, this.#namesLength);
+    this.#namesLength = writeKey(this.#view, nameStart, this.#namesView, this.#namesLength);
     names[this.#namesLength++] = LF;
   }
 

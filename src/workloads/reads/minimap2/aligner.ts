@@ -243,7 +243,7 @@ export const minimap2: Aligner = ([executable = '', ...words], takesValue) => {
     format,
     words: [executable, ...marked, reference, ...names.map(input => ({ input }))],
     costs: costsOf(given, format),
-    slowdown: repeatSlowdown(1.1, 2),
+    slowdown: repeatSlowdown(1.6, 2),
     threads: given.wholeNumber('-t') || undefined,
     findIndex: path => findIndex(path, mergesParts),
     recipe: () => indexRecipe(executable, given, reference),

@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { utf8AsLatin1 } from '../../../formats/byte-writer.js';
 import type { Chunks } from '../../../formats/chunks.js';
+import { viewOf } from '../../../formats/copy-bytes.js';
 import { writeOut } from '../../../formats/read-batches.js';
 import { NAMES } from '../input/read-names.js';
 import { readPlace } from '../places.js';
@@ -40,11 +41,11 @@ export async function checkStep(
   const checker = new RecordChecker(join(scratch, NAMES), checking, readsBefore);
   const header = createHash('sha256');
   let inHeader = true;
-  function takeLine(text: Buffer, start: number, end: number): void {
+  function takeLine(text: Buffer, start: number, end: number, view = viewOf(text)): void {
     // A line break in a read group's ID continues each record on a line of its own.
     const flag = flagOf(text, start, end);
     inHeader &&= flag === -1;
-    if (flag !== -1) checker.add(text, start, flag);
+    if (flag !== -1) checker.add(view, start, flag);
     if (!inHeader) return;
     const columns = text.toString('latin1', start, end).split('\t', 3);
     const quotesCommand = columns[0] === '@PG' || columns.join().includes(utf8AsLatin1(scratch));
@@ -54,10 +55,11 @@ export async function checkStep(
   /** The start of a line that goes on in the next chunk. */
   let held: Buffer | undefined;
   for await (const chunk of process.stdin as Chunks) {
+    const view = viewOf(chunk);
     let start = 0;
     for (let end = chunk.indexOf(LF); end !== -1; end = chunk.indexOf(LF, start)) {
       if (held) takeLine(Buffer.concat([held, chunk.subarray(0, end)]), 0, held.length + end);
-      else takeLine(chunk, start, end);
+      else takeLine(chunk, start, end, view);
       held = undefined;
       start = end + 1;
     }

@@ -1,4 +1,5 @@
 // Compares an aligner's records with the reads that it was given.
+import { viewOf } from '../../../formats/copy-bytes.js';
 import { LineReader } from '../../../formats/line-reader.js';
 import { MAX_NAME_BYTES, NAMELESS, WITH_BASES, writeKey } from '../input/read-names.js';
 
@@ -23,8 +24,8 @@ export class RecordChecker {
   readonly #names: LineReader;
   /** The end of the next name's line, or -1 if it has not been looked for. */
   #nameEnd = -1;
-  #key = Buffer.alloc(MAX_NAME_BYTES);
-  #group = Buffer.alloc(MAX_NAME_BYTES);
+  #key = viewOf(Buffer.alloc(MAX_NAME_BYTES));
+  #group = viewOf(Buffer.alloc(MAX_NAME_BYTES));
   #groupBytes = -1;
   #primaries = 0;
 
@@ -37,7 +38,7 @@ export class RecordChecker {
   }
 
   /** The record's name begins at `start`. */
-  add(line: Buffer, start: number, flag: number): void {
+  add(line: DataView, start: number, flag: number): void {
     if (this.#stopped) return;
     const key = this.#key;
     const bytes = writeKey(line, start, key, 0);
@@ -109,16 +110,20 @@ export class RecordChecker {
   }
 
   #isInGroup(): boolean {
-    const { buffer, start } = this.#names;
-    return this.#isGroup(buffer, start + 1, this.#nameEnd - start - 1);
+    const { view, start } = this.#names;
+    return this.#isGroup(view, start + 1, this.#nameEnd - start - 1);
   }
 
   /** From the end, where neighbouring names differ. */
-  #isGroup(key: Buffer, start: number, bytes: number): boolean {
+  #isGroup(key: DataView, start: number, bytes: number): boolean {
     if (bytes !== this.#groupBytes) return false;
     const group = this.#group;
-    for (let at = bytes - 1; at >= 0; at--) {
-      if (key[start + at] !== group[at]) return false;
+    let at = bytes;
+    for (; at >= 4; at -= 4) {
+      if (key.getInt32(start + at - 4, true) !== group.getInt32(at - 4, true)) return false;
+    }
+    while (--at >= 0) {
+      if (key.getUint8(start + at) !== group.getUint8(at)) return false;
     }
     return true;
   }
@@ -128,7 +133,7 @@ export class RecordChecker {
   }
 
   get #groupKey(): string {
-    return this.#group.toString('latin1', 0, this.#groupBytes);
+    return Buffer.from(this.#group.buffer).toString('latin1', 0, this.#groupBytes);
   }
 
   #report(fault: string): void {
