@@ -114,8 +114,9 @@ export function pendingTasks(run: RunFolder): PendingStage[] {
     pending.unshift({ stage, tasks });
 
     const { fedBy, needs } = stage;
-    for (const name of stagesAlsoRead(stage))
+    for (const name of stagesAlsoRead(stage)) {
       wanted.set(name, new Set(upTo(run.stage(name).tasks)));
+    }
     if (fedBy && tasks.some(task => !isPieceComplete(piecePath(run, fedBy, task)))) {
       feedersToRerun.add(fedBy);
     }

@@ -39,8 +39,9 @@ export function binning(header: string, bins: number): BinOf {
     const name = text.toString('latin1', at, nameEnd);
     if (position === 0 || name === '*') return bins - 1;
     const contig = contigs.get(name);
-    if (!contig)
+    if (!contig) {
       throw new RunError(`the aligner wrote a record on "${name}", which its header lacks`);
+    }
     return Math.floor((contig.start + Math.min(position - 1, contig.length)) / binLetters);
   };
 }

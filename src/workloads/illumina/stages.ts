@@ -138,8 +138,9 @@ function gatherResources(
   const evenSeconds = timed?.join.taskSeconds ?? decision.choice.predictedSeconds.communication;
   // One sample may hold most of the reads.
   const seconds = Math.max(evenSeconds, Math.min(MAX_GATHER_SECONDS, gatherers * evenSeconds));
-  if (timed?.passes.length === 0)
+  if (timed?.passes.length === 0) {
     return sortResources(planned, seconds, timed.join.threads, request);
+  }
   const cores = timed?.join.threads;
   return resourcesFor({ seconds, privateBytes: NODE_BYTES, cores }, request.cluster);
 }

@@ -97,8 +97,9 @@ export async function tilesTask(context: TaskContext, settings: Settings): Promi
     .map(({ unit, spool, stream }): [number, Iterable<Buffer>] => [unit, spool.read(stream)]);
   const parts = ByteWriter.to(join(scratch, 'pack'), writer => writePack(writer, inOrder));
   const bins = aligning?.bins;
-  if (bins)
+  if (bins) {
     writeNumbers(join(scratch, UNIT_OFFSETS), offsetsIn(parts, settings.files.length * bins));
+  }
   const contents: Contents = { formatVersion: 1, parts: bins ? {} : parts, counts, absent };
   writeFileSync(join(scratch, 'contents'), JSON.stringify(contents));
 }

@@ -192,8 +192,9 @@ function factsOf(files: InputFile[], { bases }: SourceSize): Sources['files'] {
 
 /** BAM keeps both mates in one file, which the command must say. */
 function unpairedBamNotes(layout: Layout, [file]: Sources['files'], size: SourceSize): string[] {
-  if (layout !== 'single' || file!.packing !== 'bam' || !/^@.*\/1\n/.test(size.firstReads))
+  if (layout !== 'single' || file!.packing !== 'bam' || !/^@.*\/1\n/.test(size.firstReads)) {
     return [];
+  }
   return [
     `Warning: ${file!.name} holds pairs, but this command aligns them as single reads. ` +
       'For pairs in one file, bwa takes -p, bowtie2 --interleaved, and minimap2 -x sr.',

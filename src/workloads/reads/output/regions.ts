@@ -113,7 +113,8 @@ export function* regionBytes(chunks: SortedChunk[], units: [number, number]): Ge
       missingBytes -= text.length;
       yield text;
     }
-    if (missingBytes !== 0)
+    if (missingBytes !== 0) {
       throw new RunError(`${bam}: damaged; delete it, and submit the run again`);
+    }
   }
 }
