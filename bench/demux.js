@@ -167,7 +167,7 @@ if (isWanted('pipeline')) {
   );
 }
 
-/** At a flow cell's size, samtools sorts through temporary files. Little memory makes it do so here. */
+/** A flow cell is sorted through temporary files. Here, little memory makes samtools use them. */
 async function measureSorting(clusters) {
   remove('tiles', 'out');
   makeRun('tiles', 'gz', 8, clusters * scale, 3);

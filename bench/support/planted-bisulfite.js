@@ -16,7 +16,7 @@ import {
 import { folder } from './measure.js';
 
 export const READ_BASES = 150;
-/** A read begins with its strand, contig and position, in bits of A and T, which no conversion changes. */
+/** A read begins with its strand, contig and position, as bits. No conversion changes A or T. */
 const LABEL_BASES = 34;
 export const IGNORE_LABEL = `--ignore ${LABEL_BASES}`;
 
@@ -25,9 +25,10 @@ function number(from, bits,  value, at) {
   for (at = from; at < from + bits; at++) value = 2 * value + (substr($0, at, 1) == "T")
   return value
 }
+BEGIN { OFS = "\\t" }
 NR % 4 != 2 { next }
-number(1, 1) != reverse { print "0\\t4\\t*"; next }
-{ printf "0\\t0\\t%d\\t%d\\t42\\t%dM\\t*\\tAS:i:0\\tNM:i:0\\n", number(2, 5), number(7, 28), length($0) }
+number(1, 1) != reverse { print 0, 4, "*"; next }
+{ print 0, 0, number(2, 5), number(7, 28), 42, length($0) "M", "*", "AS:i:0", "NM:i:0" }
 `;
 
 /** Returns the words that put the stand-ins first on PATH. */

@@ -1,6 +1,6 @@
 // Joins the indexes of sorted BAM files whose records are put end to end. The SAM specification
-// describes .bai, and "Coordinate Sorted Index" .csi. An offset there is a block's place in the file
-// times 2^16, plus a place in the block.
+// describes .bai, and "Coordinate Sorted Index" .csi. An offset there is a block's place in the
+// file times 2^16, plus a place in the block.
 import { gunzipSync } from 'node:zlib';
 import { compressBgzf } from './bgzf.js';
 

@@ -116,7 +116,7 @@ export function writePack(
   return contents;
 }
 
-/** Where each of so many streams begins in a pack that has them in order, and where the last ends. */
+/** For a pack that has its streams in order: where each begins, and where the last ends. */
 export function offsetsIn(contents: PackContents, streams: number): number[] {
   const offsets = [0];
   for (let stream = 0; stream < streams; stream++) {

@@ -15,7 +15,7 @@ export interface Cutting {
   goals: number[];
   /** Otherwise the last chunk takes all the rest. */
   leavesRest?: boolean;
-  /** A chunk then ends only where bwa ends a batch: at an even count of reads with so many bases. */
+  /** A chunk then ends only where bwa ends a batch: after so many bases, at an even count. */
   batchLetters?: number;
 }
 

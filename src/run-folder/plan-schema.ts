@@ -38,7 +38,7 @@ const readFileSizesSchema = z.object({
   bytes: z.number(),
   /** To count it, on one core. */
   secondsPerLetter: z.number(),
-  /** Present if one task must read all of it, and stores a copy: the time on any number of cores. */
+  /** Present if one task reads all of it, and stores a copy: the time on any number of cores. */
   serialSecondsPerLetter: z.number().optional(),
 });
 export type ReadFileSizes = z.infer<typeof readFileSizesSchema>;

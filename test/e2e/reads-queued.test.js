@@ -1,11 +1,11 @@
 // A stage that is fed by another, on schedulers.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { hpcgen, tool, words } from '../support/command.js';
 import { assertSameText, assertSplitAsAsked, referenceOutput } from '../support/comparisons.js';
 import { startPbs } from '../support/pbs.js';
-import { readsFolder, withoutCommands } from '../support/reads.js';
+import { readsFolder, samOf, withoutCommands } from '../support/reads.js';
 import { assertExit, planOf, textOf, until } from '../support/runs.js';
 import { startSlurm, writeProfile } from '../support/slurm.js';
 
@@ -36,6 +36,22 @@ async function planned(t, profile) {
 }
 
 await startSlurm(t);
+
+await t.test('slurm: the stages that count by range and merge by region', async t => {
+  const { cwd } = readsFolder(t, 400);
+  const run = line => tool(['bash', '-eo', 'pipefail', '-c', line], { cwd });
+  const line = 'minimap2 -ax sr ref.fa 1.fq.gz 2.fq';
+  writeProfile(cwd);
+  const plan = 'plan --cluster cluster.yaml --dir run --threads 1 --query-segments 8 --sort';
+  assertExit(t, await hpcgen(words(`${plan} -- ${line} -o out.bam`), { cwd }), 0);
+  const stages = planOf(cwd).stages.map(({ name }) => name);
+  t.same(stages, ['index', 'count', 'split', 'align', 'merge', 'join']);
+  await run('sbatch run/submit.sh');
+  await until('the output', () => existsSync(join(cwd, 'out.bam')));
+  assertExit(t, await hpcgen(words('status run --watch'), { cwd }), 0);
+  await run(`${line} | samtools sort -o whole.bam`);
+  assertSameText(t, await samOf(cwd, 'out.bam'), await samOf(cwd, 'whole.bam'));
+});
 
 for (const scheduler of ['slurm', 'pbs', 'torque']) {
   await t.test(`${scheduler}: alignment starts before the split ends`, async t => {

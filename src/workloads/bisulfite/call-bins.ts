@@ -1,5 +1,5 @@
-// A chunk's calls are grouped by bins of the genome. Its file CALL_OFFSETS has the place of each bin
-// in the file CALLS, then the end of the last, and then the number of the chunk's fragments.
+// A chunk's calls are grouped by bins of the genome. Its file CALL_OFFSETS has the place of each
+// bin in the file CALLS, then the end of the last, and then the number of the chunk's fragments.
 import { readNumbers } from '../../formats/number-table.js';
 import { sumOf, upTo } from '../../numbers.js';
 import { evenRange, sampleOf } from '../../partition/even-ranges.js';
@@ -11,8 +11,8 @@ export const CALL_OFFSETS = 'call-offsets';
 
 /** Tasks share the bins, and each reads one more than its own. */
 const WANTED_BINS = 4096;
-/** Writing the lines of one base of the genome takes as long as adding up so many bytes of calls. */
-const CALL_BYTES_PER_LETTER = 60;
+/** Writing the lines of one base of the genome costs as much as so many bytes of calls. */
+const CALL_BYTES_PER_LETTER = 100;
 
 export function binLettersFor(genomeLetters: number): number {
   const letters = 2 ** Math.ceil(Math.log2(genomeLetters / WANTED_BINS));

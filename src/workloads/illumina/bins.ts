@@ -1,5 +1,5 @@
 // So that several tasks can sort one sample, a tile task keeps each file's records in bins: equal
-// parts of the reference, and then one for the reads without a place. A unit is one bin of one file.
+// parts of the reference, and one for the reads without a place. A unit is one bin of one file.
 import { RunError } from '../../errors.js';
 
 /** A tile task's output: where each unit begins in its pack, and where the last ends. */

@@ -17,8 +17,8 @@ const CONVERSION_COSTS = {
 /** To put FASTQ files together, on one core. */
 const GATHER_SECONDS_PER_LETTER = 2e-9;
 /**
- * bench/demux.js measures these. The tiles' records are SAM in gzip, which takes longer to read than
- * BAM, and they are so many that samtools sorts through temporary files.
+ * bench/demux.js measures these. The tiles' records are SAM in gzip, which takes longer to read
+ * than BAM, and they are so many that samtools sorts through temporary files.
  */
 const PACK_BYTES_PER_LETTER = 0.86;
 const UNPACK_SECONDS_PER_LETTER = 1.6e-8;

@@ -51,7 +51,7 @@ export interface FileFacts {
   bytes: number;
 }
 
-/** Sorts the chunks' records into the output's format. They may be `growth` times the usual size. */
+/** Sorts the chunks' records, which are `growth` times the usual size, into the output. */
 export function sortingPass(name: string, container: Writing['container'], growth = 1): RecordPass {
   return {
     name,

@@ -1,4 +1,5 @@
-// The time of "map" goes into verifying each occurrence of each seed. bench/large-genome.js measures it.
+// The time of "map" goes into verifying each occurrence of each seed.
+// bench/large-genome.js compares these costs with runs.
 import type { ReadLengths } from '../reads/aligner.js';
 import type { MapOptions } from './mapper/map-records.js';
 

@@ -20,7 +20,7 @@ import {
   type RangeCount,
 } from './files.js';
 
-/** Its start is a guess, so a fault here may be none. The stage "split" reads such a range again. */
+/** Its start is a guess, so a fault here may be none. The stage "split" then reads it again. */
 export async function countRange(
   file: InputFile,
   range: number,

@@ -14,8 +14,8 @@ export interface Checking {
 const EXTRA_RECORD = 0x900;
 
 /**
- * Neighbours with one key, such as mates, are a group, whose records may come in any order. The list
- * of names grows meanwhile. It holds all of a group once a record of the next has come.
+ * Neighbours with one key, such as mates, are a group, whose records may come in any order. The
+ * list of names grows meanwhile. It holds all of a group once a record of the next has come.
  */
 export class RecordChecker {
   /** What the aligner did wrong. */

@@ -32,11 +32,15 @@ function recordsOn(length) {
   return lines.map(line => `${[...line, '*', 0, 0, randomBases(random, 60), '*'].join('\t')}\n`);
 }
 
+function sortingInto(container) {
+  const writing = { container, sort: true };
+  return { cluster: { commandPrefix: [] }, writing, threads: 1, temporary: cwd };
+}
+
 async function assertJoins(t, container, length, cuts) {
   const header = CONTIGS.map(name => `@SQ\tSN:${name}\tLN:${length}\n`).join('');
   const records = recordsOn(length);
-  const writing = { container, sort: true };
-  const sorting = { cluster: { commandPrefix: [] }, writing, threads: 1, temporary: cwd };
+  const sorting = sortingInto(container);
   const samOf = lines => [Buffer.from(header + lines.join(''))];
   const [whole, joined] = ['whole', 'joined'].map(name => join(cwd, `${name}-${t.name}`));
   await writeSorted(samOf(records), whole, sorting);
@@ -47,7 +51,7 @@ async function assertJoins(t, container, length, cuts) {
     const bytes = await writePart(sam, path, indexPath, sorting);
     parts.push({ ...bytes, path, offset: 0, index: wholeFile(indexPath) });
   }
-  await joinParts(parts, joined, writing);
+  await joinParts(parts, joined, sorting.writing);
 
   async function assertSame(label, command, ...more) {
     const answer = async path => (await tool(['samtools', ...command, path, ...more])).stdout;
@@ -70,3 +74,12 @@ await t.test('bai', t => assertJoins(t, 'bam', 3e6, CUTS));
 await t.test('csi', t => assertJoins(t, 'bam', 1.2e9, CUTS));
 await t.test('crai', t => assertJoins(t, 'cram', 3e5, CUTS));
 await t.test('sam', t => assertJoins(t, 'text', 3e6, CUTS));
+
+await t.test('records that break off between two lines are no shorter file', async t => {
+  function* records() {
+    yield Buffer.from('@SQ\tSN:a\tLN:9\n');
+    throw new Error('a chunk is damaged');
+  }
+  const sorting = sortingInto('bam');
+  await t.rejects(writeSorted(records(), join(cwd, 'short'), sorting), /a chunk is damaged/);
+});
