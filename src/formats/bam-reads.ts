@@ -25,13 +25,47 @@ const UNPLACED = -1;
 /** A place is taken for the start of a record if so many seem to follow. */
 const CONFIRMING_RECORDS = 3;
 
+function nameAt(data: Buffer, at: number): string {
+  const start = at + FIELDS.name;
+  return data.toString('latin1', start, start + data[at + FIELDS.nameBytes]! - 1);
+}
+
+const mateAt = (data: Buffer, at: number): number =>
+  data.readUInt16LE(at + FIELDS.flag) & (FIRST_MATE | SECOND_MATE);
+
+/** An aligner would take the earlier record for read 1. The three records follow each other. */
+function refuseSwappedMates(
+  data: Buffer,
+  before: number,
+  last: number,
+  at: number,
+  fileName: string,
+): void {
+  if (mateAt(data, at) !== FIRST_MATE || mateAt(data, last) !== SECOND_MATE) return;
+  const isPairedAlready = mateAt(data, before) === FIRST_MATE && haveOneName(data, before, last);
+  if (isPairedAlready || !haveOneName(data, last, at)) return;
+  throw new InputError(
+    `${fileName}: read 2 of "${excerpt(nameAt(data, at))}" comes before its read 1; ` +
+      'sort the file with "samtools sort -n"',
+  );
+}
+
+/** From the end, where neighbouring names differ. */
+function haveOneName(data: Buffer, one: number, other: number): boolean {
+  const bytes = data[one + FIELDS.nameBytes]!;
+  if (bytes !== data[other + FIELDS.nameBytes]) return false;
+  for (let at = FIELDS.name + bytes - 1; at >= FIELDS.name; at--) {
+    if (data[one + at] !== data[other + at]) return false;
+  }
+  return true;
+}
+
 function refuseUnusable(data: Buffer, at: number, fileName: string): void {
   if (!isConsistent(data, at)) {
     throw new InputError(`${fileName}: a BAM record is damaged; copy or download the file again`);
   }
   if (data.readInt32LE(at + FIELDS.contig) === UNPLACED) return;
-  const start = at + FIELDS.name;
-  const name = excerpt(data.toString('latin1', start, start + data[at + FIELDS.nameBytes]! - 1));
+  const name = excerpt(nameAt(data, at));
   throw new InputError(
     `${fileName}: read "${name}" is aligned, and hpcgen takes only unaligned BAM; ` +
       'convert the file with "samtools collate" and "samtools fastq"',
@@ -79,8 +113,13 @@ function toFastq({ text: data, position }: Block, fileName: string): Block {
   // A base takes one and a half bytes in BAM, and two in FASTQ.
   const text = Buffer.allocUnsafe(Math.ceil((4 * data.length) / 3));
   let end = 0;
+  let before = -1;
+  let last = -1;
   for (let at = 0; at < data.length; at += recordBytesAt(data, at)) {
     refuseUnusable(data, at, fileName);
+    if (before !== -1) refuseSwappedMates(data, before, last, at, fileName);
+    before = last;
+    last = at;
     end = writeFastq(data, at, text, end);
   }
   return { text: text.subarray(0, end), position };

@@ -61,15 +61,29 @@ async function* gunzip(chunks: Chunks, fileName: string): Chunks {
   }
 }
 
+/** Whether an ordinary gzip file follows a whole BGZF one, as "cat" leaves them. */
+function turnsIntoGzip(bytes: Buffer): boolean {
+  const marker = Buffer.from(BGZF_END, 'hex');
+  for (let at = bytes.indexOf(marker); at !== -1; at = bytes.indexOf(marker, at + 1)) {
+    const next = bytes.subarray(at + marker.length, at + marker.length + MAGIC_BYTES);
+    const magic = next.toString('hex');
+    if (next.length === MAGIC_BYTES && GZIP.test(magic) && !BGZF.test(magic)) return true;
+  }
+  return false;
+}
+
 /** BGZF cut between two blocks is still valid gzip; only the missing end marker shows the loss. */
 async function* requireBgzfEnd(chunks: Chunks, fileName: string): Chunks {
-  const length = BGZF_END.length / 2;
+  const length = BGZF_END.length / 2 + MAGIC_BYTES;
   let tail = Buffer.alloc(0);
+  let isMixed = false;
   for await (const chunk of chunks) {
+    const seam = Buffer.concat([tail, chunk.subarray(0, length)]);
+    isMixed ||= turnsIntoGzip(seam) || turnsIntoGzip(chunk);
     tail = Buffer.concat([tail, chunk.subarray(-length)]).subarray(-length);
     yield chunk;
   }
-  if (tail.toString('hex') !== BGZF_END) {
+  if (!isMixed && !tail.toString('hex').endsWith(BGZF_END)) {
     throw damaged(fileName, 'bgzip', 'its end marker is missing');
   }
 }

@@ -35,7 +35,7 @@ const GREATER = 62;
 const AT = 64;
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 const FASTQ_LINES = 4;
-const MAX_SEARCHED_BYTES = 2 ** 28;
+const MAX_SEARCHED_BYTES = 2 ** 26;
 
 export const isSeekable = (packing: Packing): boolean => packing !== 'gzip' && packing !== 'other';
 
@@ -46,8 +46,17 @@ function mustBeConverted(text: Buffer): boolean {
   return text.includes(BYTE_ORDER_MARK) || text.subarray(-2).includes(BYTE_ORDER_MARK[0]!);
 }
 
+/** Where its records begin shows only when it is read from its start. */
+function isWrappedFastq(head: Buffer): boolean {
+  if (head[0] !== AT) return false;
+  const wholeLines = head.toString('latin1').split('\n').slice(0, -1);
+  return wholeLines.some((line, at) => at % FASTQ_LINES === 2 && !line.startsWith('+'));
+}
+
 /** UTF-16 has zeros. */
-const isPlainText = (head: Buffer): boolean => !mustBeConverted(head) && !head.includes(0);
+function isPlainText(head: Buffer): boolean {
+  return !mustBeConverted(head) && !head.includes(0) && !isWrappedFastq(head);
+}
 
 function firstText(blocks: Iterable<Block>): Buffer {
   for (const { text } of blocks) return text;

@@ -3,15 +3,7 @@
 //   uint32 compressed bytes, uint32 CRC-32 of the text, then the text in Brotli
 // A position's offset is the number of a block. Brotli's fastest level is as small as gzip's, and
 // several times as fast.
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompressSync, constants, crc32 } from 'node:zlib';
@@ -115,11 +107,10 @@ function expand(path: string, at: number, head: Buffer): Buffer {
   throw new RunError(`${path}: damaged; delete it, and submit the run again`);
 }
 
-function* blocksFrom(first: number, stored: StoredText): Generator<Block> {
+function* blocksFrom(first: number, lastSegment: number, stored: StoredText): Generator<Block> {
   const { segmentPath, blocksPerSegment } = stored;
-  for (let segment = Math.floor(first / blocksPerSegment); ; segment++) {
+  for (let segment = Math.floor(first / blocksPerSegment); segment <= lastSegment; segment++) {
     const path = segmentPath(segment);
-    if (!existsSync(path)) return;
     for (let at = 0, offset = segment * blocksPerSegment; ; offset++) {
       const { data: head } = readRange(path, at, HEAD_BYTES);
       if (head.length < HEAD_BYTES) break;
@@ -129,7 +120,10 @@ function* blocksFrom(first: number, stored: StoredText): Generator<Block> {
   }
 }
 
-/** It ends before the first segment that is not there. */
-export function storedBlocks(stored: StoredText, from: Position): Iterable<Block> {
-  return withoutFirst(from.skip, blocksFrom(from.offset, stored));
+export function storedBlocks(
+  stored: StoredText,
+  from: Position,
+  lastSegment: number,
+): Iterable<Block> {
+  return withoutFirst(from.skip, blocksFrom(from.offset, lastSegment, stored));
 }

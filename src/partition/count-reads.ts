@@ -1,4 +1,5 @@
 // Checks and counts the records of one range of a file, and notes places to start reading at.
+import { setImmediate } from 'node:timers/promises';
 import { ByteWriter } from '../formats/byte-writer.js';
 import type { Chunks } from '../formats/chunks.js';
 import { ReadCursor } from '../formats/reads.js';
@@ -60,6 +61,8 @@ export async function countReads(blocks: Blocks, counting: Counting): Promise<Co
       textOffset += text.length;
       blockCount++;
       yield text;
+      // Files are read without waiting, so timers such as a heartbeat would never get a turn.
+      await setImmediate();
     }
   }
   const cursor = new ReadCursor(chunks(), name).resumeAfter(before.records, before.lines);

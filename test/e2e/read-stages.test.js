@@ -56,6 +56,22 @@ await t.test('unaligned BAM with some single reads, to sorted CRAM', async t => 
   );
 });
 
+await t.test("a BAM file's pairs are found, or the plan says why not", async t => {
+  await shell(`samtools import -1 1.bgz -2 2.bgz -o pairs.bam
+    samtools view pairs.bam | tac | samtools view -b -o swapped.bam
+    for mate in 64 128; do samtools view -f $mate pairs.bam; done | samtools view -b -o apart.bam
+    cp pairs.bam copy.bam`);
+  assertExit(t, await cli('run -- bwa mem ref pairs.bam pairs.bam -o twice.sam'), 0);
+  await shell('bwa mem ref 1.bgz 2.bgz >whole.sam');
+  assertSameText(t, await samOf(cwd, 'twice.sam'), await samOf(cwd, 'whole.sam'));
+
+  const plan = files => cli(`plan --dir planned --force -- bwa mem ${files}`);
+  t.match((await plan('ref pairs.bam')).stdout, /as single reads.*name that file for both mates/);
+  t.match((await plan('-p ref apart.bam')).stdout, /as single reads.*not next to them/);
+  assertExit(t, await plan('-p ref swapped.bam'), 2, /read 2 of "read\d+" comes before its read 1/);
+  assertExit(t, await plan('ref pairs.bam copy.bam'), 2, /would take a read 1 for the second/);
+});
+
 await t.test('gzip is copied, and what is lost of a run is made again', async t => {
   const line = 'minimap2 -ax sr ref.mmi 1.fq.gz 2.bgz';
   writeProfile(cwd, {

@@ -53,6 +53,13 @@ t.test('bgzip cut between two blocks', async t => {
   });
 });
 
+t.test('ordinary gzip may follow bgzip', async t => {
+  const both = Buffer.concat([await compress('bgzip'), gzipSync(text)]);
+  for (const sizes of [[2 ** 20], [33]]) {
+    t.same(await inflate(both, sizes), fingerprint(Buffer.from(`${text}${text}`)));
+  }
+});
+
 t.test('zeros that pad a gzip file are harmless, but not what follows them', async t => {
   const padded = Buffer.concat([gzipSync(text), Buffer.alloc(512)]);
   for (const sizes of [[2 ** 20], [100]]) {

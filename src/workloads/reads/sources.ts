@@ -14,6 +14,7 @@ import { sumOf } from '../../numbers.js';
 import { type Fingerprint, fingerprint } from '../../run-folder/fingerprint.js';
 import type { PlanRequest } from '../workload.js';
 import type { Alignment, ReadLengths } from './aligner.js';
+import { bamNotes, type SampledMates, withMatesInOneBam } from './input/bam-input.js';
 import { commandIn, saveCommandOutput } from './piped-command.js';
 import type { FileFacts } from './read-sizes.js';
 import type { Source } from './settings.js';
@@ -54,6 +55,7 @@ interface SourceSize {
   bases: number;
   longestBases: number;
   misnamed: number;
+  mates: SampledMates;
   /** The first few reads, as FASTQ or FASTA. */
   firstReads: string;
 }
@@ -145,6 +147,7 @@ async function estimateSize(
   let longestBases = 0;
   let firstReads = '';
   let scale = 1;
+  const sampled: SampledMates = { firsts: 0, seconds: 0, pairs: 0, firstsAsMates: 0 };
   try {
     while (mates.next() || (await mates.more())) {
       const { read } = mates;
@@ -156,6 +159,11 @@ async function estimateSize(
         });
       }
       reads++;
+      const ending = read.name.slice(-2);
+      if (ending === '/1') sampled.firsts++;
+      if (ending === '/2') sampled.seconds++;
+      if (mates.follows) sampled.pairs++;
+      if (mates.follows && ending === '/1') sampled.firstsAsMates++;
       lengths.set(read.bases, (lengths.get(read.bases) ?? 0) + 1);
       bases += read.bases;
       bytes += read.end - read.start;
@@ -168,7 +176,14 @@ async function estimateSize(
     // The first record may be longer than the sample.
     if (reads === 0) {
       const whole = Math.round(wholeBytes);
-      return { reads: 1, bases: whole, longestBases: wholeBytes, misnamed: 0, firstReads };
+      return {
+        reads: 1,
+        bases: whole,
+        longestBases: wholeBytes,
+        misnamed: 0,
+        mates: sampled,
+        firstReads,
+      };
     }
     scale = wholeBytes / bytes;
   }
@@ -177,6 +192,7 @@ async function estimateSize(
     bases: Math.round(bases * scale),
     longestBases,
     misnamed: mates.misnamed,
+    mates: sampled,
     firstReads,
   };
 }
@@ -190,17 +206,6 @@ function factsOf(files: InputFile[], { bases }: SourceSize): Sources['files'] {
   }));
 }
 
-/** BAM keeps both mates in one file, which the command must say. */
-function unpairedBamNotes(layout: Layout, [file]: Sources['files'], size: SourceSize): string[] {
-  if (layout !== 'single' || file!.packing !== 'bam' || !/^@.*\/1\n/.test(size.firstReads)) {
-    return [];
-  }
-  return [
-    `Warning: ${file!.name} holds pairs, but this command aligns them as single reads. ` +
-      'For pairs in one file, bwa takes -p, bowtie2 --interleaved, and minimap2 -x sr.',
-  ];
-}
-
 export async function openSources(reading: Reading, request: PlanRequest): Promise<Sources> {
   const sources: Source[] = [];
   const sizes: SourceSize[] = [];
@@ -209,7 +214,8 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
   const notes: string[] = [];
   const lengths: ReadLengths = new Map();
   let fileCount = 0;
-  for (const { layout, names } of reading.reads) {
+  for (const typed of reading.reads) {
+    const { layout, names } = withMatesInOneBam(typed, request.workingDirectory);
     const files: InputFile[] = [];
     for (const name of names) {
       const save = reading.readsCommands && commandIn(name) ? saveFromCommand : saveIfPiped;
@@ -219,7 +225,7 @@ export async function openSources(reading: Reading, request: PlanRequest): Promi
     sizes.push(size);
     const facts = factsOf(files, size);
     allFiles.push(...facts);
-    notes.push(...unpairedBamNotes(layout, facts, size));
+    notes.push(...bamNotes(layout, facts, size.mates));
     sources.push({
       layout,
       files: files.map(({ path, name }) => ({ path, name })),

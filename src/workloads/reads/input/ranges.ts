@@ -17,8 +17,8 @@ export type Access = 'in place' | 'copy' | 'from start';
 /** A chunk's reads of one source. */
 export interface SourceRange {
   source: number;
-  /** For each of its files: where to start reading. */
-  starts: { access: Access; mark: Mark }[];
+  /** For each of its files: where to start reading and, of a copy, what the piece has. */
+  starts: { access: Access; mark: Mark; lastSegment?: number }[];
   /** The records of each file that come before the chunk's. */
   recordsBefore: number;
   /** Absent for all the rest. */
@@ -44,10 +44,12 @@ export function leadingRecords(layout: Layout, recordsBefore: number): number {
 }
 
 function openAt(file: InputFile, start: SourceRange['starts'][0], piece: string): Promise<Chunks> {
-  const { access, mark } = start;
+  const { access, mark, lastSegment } = start;
   if (access === 'from start') return wholeText(file);
   const blocks =
-    access === 'copy' ? storedBlocks(copyIn(piece, file), mark) : textRange(file, mark);
+    access === 'copy'
+      ? storedBlocks(copyIn(piece, file), mark, lastSegment!)
+      : textRange(file, mark);
   return Promise.resolve(textOf(blocks));
 }
 

@@ -1,6 +1,7 @@
 // The stage "split" chooses where each chunk ends. It reads the counts, and not the reads.
 import { copyFileSync, linkSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { RunError } from '../../../errors.js';
 import { sumOf } from '../../../numbers.js';
 import type { Mark } from '../../../partition/count-reads.js';
@@ -91,14 +92,14 @@ function markBefore(marks: Mark[], records: number): number {
   return low;
 }
 
-/** A segment's space is freed once every chunk that has a link to it is aligned. */
+/** Returns the last segment. Each is freed once all chunks that link to it are aligned. */
 function linkSegments(
   run: RunFolder,
   { file, marks, blocks }: CountedFile,
   first: Mark,
   endRecord: number,
   folder: string,
-): void {
+): number {
   const copy = copyOf(run, file);
   const lastBlock = marks[markBefore(marks, endRecord + FOLLOWING_RECORDS) + 1]?.offset;
   const lastSegment = Math.floor((lastBlock ?? blocks - 1) / file.blocksPerSegment);
@@ -112,6 +113,7 @@ function linkSegments(
       copyFileSync(copy.segmentPath(segment), link);
     }
   }
+  return lastSegment;
 }
 
 /** Writes the piece of the reads from `start` to `end`, which count through all sources. */
@@ -133,8 +135,9 @@ function writePiece(
     const firstRecord = recordsBefore - leadingRecords(layout, recordsBefore);
     const starts = files.map(counted => {
       const mark = counted.marks[markBefore(counted.marks, firstRecord)] ?? FIRST_MARK;
-      if (counted.access === 'copy') linkSegments(run, counted, mark, endRecord, folder);
-      return { access: counted.access, mark };
+      const { access } = counted;
+      if (access !== 'copy') return { access, mark };
+      return { access, mark, lastSegment: linkSegments(run, counted, mark, endRecord, folder) };
     });
     ranges.push({
       source,
@@ -161,6 +164,8 @@ export function splitTask(context: TaskContext, settings: Settings): Promise<voi
       if (isPieceComplete(path) || isTaskComplete(run, run.stage('align'), chunk)) continue;
       const start = ends[chunk - 1] ?? 0;
       await publishPiece(path, folder => writePiece(run, sources, start, end, folder));
+      // Lets the heartbeat have a turn.
+      await setImmediate();
     }
     rmSync(copiesFolder(run), { recursive: true, force: true });
   });

@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { RunError } from '../../../errors.js';
+import { errorCode, RunError } from '../../../errors.js';
 import { BamRecords } from '../../../formats/bam.js';
 import { JoinedBamIndex } from '../../../formats/bam-index.js';
 import { END_BLOCK, singleBlocks } from '../../../formats/bgzf.js';
@@ -40,7 +40,12 @@ export async function writeSorted(
   const megabytesPerThread = Math.floor(SORT_BYTES / threads / 2 ** 20);
   const sort = ['sort', '--no-PG', '-@', String(threads - 1), '-m', `${megabytesPerThread}M`];
   sort.push('-T', temporary, ...encodingOptions(writing), '-o', path, '-');
-  await samtools(cluster, sort, Readable.from(records, { highWaterMark: 2 }));
+  const input = Readable.from(records, { highWaterMark: 2 });
+  await samtools(cluster, sort, input).catch((error: unknown) => {
+    // If the records broke off, that is the cause. If samtools stopped reading them, it is not.
+    const { errored } = input;
+    throw errored instanceof RunError || errorCode(errored) === 'ENOENT' ? errored : error;
+  });
   await indexSorted(cluster, path, writing, threads);
 }
 

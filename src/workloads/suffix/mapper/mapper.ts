@@ -9,12 +9,12 @@ import {
   scanBand,
 } from './edit-distance.js';
 import { CODES, type SuffixIndex } from './index-file.js';
-import { SeedFinder } from './seeds.js';
+import { PREFETCH_STEP, SeedFinder } from './seeds.js';
 import { traceback } from './traceback.js';
 
 /**
  * The diagonals that are remembered, to spare verifying a place once for each of its seeds. Finding
- * one twice is harmless.
+ * one twice is harmless. Once there are so many, looking among them no longer pays.
  */
 const MAX_CACHED = 32;
 /** For one read. Much more than either of these ends the process, with no error to catch. */
@@ -131,7 +131,11 @@ export class Mapper {
       const from = Math.floor((seed * length) / (errors + 1));
       const size = Math.floor(((seed + 1) * length) / (errors + 1)) - from;
       seeds.find(read, from, size);
+      const isFrequent = seeds.end - seeds.first >= PREFETCH_STEP;
       for (let suffix = seeds.first; suffix < seeds.end; suffix++) {
+        if (isFrequent && suffix % PREFETCH_STEP === 0) {
+          seeds.prefetchFrom(suffix, from, length - from);
+        }
         if (found.length > MAX_ENDS) {
           found = bestOfEachEnd(found);
           if (found.length > MAX_ENDS / 2) return undefined;
@@ -144,9 +148,10 @@ export class Mapper {
         const diagonal = place - from;
         // Only a diagonal that lies within its contig is the same for all its seeds.
         const within = diagonal >= contigStart && diagonal + length <= contigEnd;
-        if (within && verified.includes(diagonal)) continue;
+        const remembers = within && verified.length < MAX_CACHED;
+        if (remembers && verified.includes(diagonal)) continue;
         if (mismatchesAt(read, from, size, bases, place, 0) > 0) continue;
-        if (within && verified.length < MAX_CACHED) verified.push(diagonal);
+        if (remembers) verified.push(diagonal);
 
         const bandStart = diagonal - errors;
         const bandEnd = diagonal + length + errors;

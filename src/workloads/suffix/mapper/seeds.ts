@@ -5,6 +5,8 @@ import { codeOf } from './sort-suffixes.js';
 const MAX_UNSEARCHED = 4;
 /** The suffixes of each prefix whose bases are prefetched. */
 const MAX_PREFETCHED = 4;
+/** A frequent seed's occurrences are prefetched so many at a time. */
+export const PREFETCH_STEP = 64;
 const N = 78;
 
 function holdsN(read: Uint8Array, start: number, length: number): boolean {
@@ -19,6 +21,8 @@ function holdsN(read: Uint8Array, start: number, length: number): boolean {
 export class SeedFinder {
   first = 0;
   end = 0;
+  /** It means nothing, but keeps the compiler from dropping memory reads. */
+  touched = 0;
   #near = new Uint32Array(0);
 
   constructor(private readonly index: SuffixIndex) {}
@@ -66,6 +70,19 @@ export class SeedFinder {
       touched ^= bases[Math.min(near[at]! + KEY_LETTERS, bases.length - 1)]!;
     }
     return touched;
+  }
+
+  /** The same for the bases around the next few of the suffixes that were found. */
+  prefetchFrom(suffix: number, before: number, after: number): void {
+    const { places, bases } = this.index;
+    const end = Math.min(this.end, suffix + PREFETCH_STEP);
+    let touched = 0;
+    for (; suffix < end; suffix++) {
+      const place = places[suffix]!;
+      touched ^= bases[Math.max(0, place - before)]!;
+      touched ^= bases[Math.min(place + after, bases.length - 1)]!;
+    }
+    this.touched = touched;
   }
 
   /** The first suffix whose bases after the prefix come to `key` or more. */

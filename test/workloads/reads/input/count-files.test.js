@@ -18,10 +18,11 @@ import { fastq, repeatRichGenome, simulatedPairs } from '../../../support/reads.
 
 const folder = workFolder(t);
 
-async function countInRanges(content, tasks) {
+async function countInRanges(content, tasks, packing) {
   const path = join(folder, 'reads');
   writeFileSync(path, content);
-  const file = { path, name: 'reads', packing: packingOf(path), tasks, comparesNames: false };
+  packing ??= packingOf(path);
+  const file = { path, name: 'reads', packing, tasks, comparesNames: false };
   const ranges = [];
   for (let task = 0; task < tasks; task++) {
     const lengthsPath = join(folder, `lengths-${task}`);
@@ -75,7 +76,10 @@ await property(
       return `@${title}\n${wrap(sequence)}\n+\n${wrap(quality)}\n`;
     });
     const text = records.join(gap);
-    const count = await countInRanges(blockBytes ? inSmallBlocks(text, blockBytes) : text, tasks);
+    // A file's start need not show that its later records are wrapped.
+    const count = blockBytes
+      ? await countInRanges(inSmallBlocks(text, blockBytes), tasks, 'bgzf')
+      : await countInRanges(text, tasks, 'plain');
     const expected = asFasta ? reads.map(read => ({ ...read, quality: undefined })) : reads;
     await assertCounted(count, expected);
   },
@@ -110,6 +114,11 @@ await t.test('unaligned BAM gives the reads of "samtools fastq"', async t => {
     await t.resolves(assertCounted(count, expected), `in blocks of ${blockBytes} bytes`);
     t.has(count, { file: { packing: 'bam' }, hasRest: false });
   }
+});
+
+await t.test('wrapped FASTQ is not read by ranges', async t => {
+  writeFileSync(join(folder, 'wrapped'), '@r\nAC\nGT\n+\nII\nII\n');
+  t.equal(packingOf(join(folder, 'wrapped')), 'other');
 });
 
 await t.test('a fault in a late range is named by its place in the whole file', async t => {
