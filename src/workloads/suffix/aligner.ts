@@ -17,6 +17,8 @@ import { lookUpSecondsPerLetter, seedSlowdown, shortSeedLetters } from './seed-c
 
 const MAX_ERRORS = 100;
 const BYTES_PER_LETTER = 5.5;
+/** A read from a simple repeat has millions of matches in a large genome, which are all held. */
+const MATCH_BYTES_PER_LETTER = 1;
 
 export const USAGE: Usage = {
   synopsis: 'map --index INDEX --reads READS --errors E [--all] -o OUT.sam [options]',
@@ -86,10 +88,11 @@ export const map: Aligner = ([name = '', ...words]) => {
     costs: readCosts({
       tool,
       secondsPerQueryLetter: lookUpSecondsPerLetter(options),
-      secondsPerDbLetter: 4e-9,
+      secondsPerDbLetter: 7e-9,
       startSeconds: 0.4,
       serialFraction: 0.15,
-      privateBytes: (_, dbLetters) => 2 ** 30 + BYTES_PER_LETTER * dbLetters,
+      privateBytes: (_, dbLetters) =>
+        2 ** 30 + (BYTES_PER_LETTER + MATCH_BYTES_PER_LETTER) * dbLetters,
     }),
     slowdown: (letters, lengths) => seedSlowdown(lengths, letters, options),
     nameFor(lengths) {

@@ -39,7 +39,7 @@ export function describeProblem(
 ): Problem {
   const costs = readCosts({
     tool: 'index',
-    secondsPerQueryLetter: 5e-8,
+    secondsPerQueryLetter: 1.2e-7,
     secondsPerDbLetter: 8e-9,
     startSeconds: START_SECONDS,
     joinSecondsPerLetter: 8e-9,

@@ -10,6 +10,8 @@ const SEED_SECONDS_PER_LETTER = 4e-8;
 /** Each occurrence is somewhere else in memory. Verifying it with gaps also costs for each base. */
 const OCCURRENCE_SECONDS = 1e-7;
 const GAPPED_SECONDS_PER_LETTER = 5e-9;
+/** To describe and rank one match. */
+const MATCH_SECONDS = 6e-6;
 /** Two bases of a genome agree a little more often than one time in four. */
 const AGREEMENT = 0.265;
 /** The share of pairs of places that are copies of one repeat, and how often their bases agree. */
@@ -32,6 +34,24 @@ function occurrencesOf(readLetters: number, referenceLetters: number, matching: 
   return 2 * referenceLetters * ((seeds - longer) * chanceOf(short) + longer * chanceOf(short + 1));
 }
 
+/** That a stretch has at most so many mismatches, if each base agrees by this chance. */
+function chanceOfMatch(letters: number, errors: number, agreement: number): number {
+  let term = agreement ** letters;
+  let chance = term;
+  for (let mismatches = 1; mismatches <= Math.min(errors, letters); mismatches++) {
+    term *= ((letters - mismatches + 1) * (1 - agreement)) / (mismatches * agreement);
+    chance += term;
+  }
+  return chance;
+}
+
+function matchesOf(readLetters: number, referenceLetters: number, { errors }: Matching): number {
+  if (readLetters <= errors) return 0;
+  const byChance = chanceOfMatch(readLetters, errors, AGREEMENT);
+  const inRepeats = RELATED_SHARE * chanceOfMatch(readLetters, errors, RELATED_AGREEMENT);
+  return 2 * referenceLetters * (byChance + inRepeats);
+}
+
 export function verifyingSeconds(
   readLetters: number,
   referenceLetters: number,
@@ -39,7 +59,8 @@ export function verifyingSeconds(
 ): number {
   const gappedSeconds = matching.mismatchesOnly ? 0 : GAPPED_SECONDS_PER_LETTER * readLetters;
   const occurrences = occurrencesOf(readLetters, referenceLetters, matching);
-  return occurrences * (OCCURRENCE_SECONDS + gappedSeconds);
+  const matches = matchesOf(readLetters, referenceLetters, matching);
+  return occurrences * (OCCURRENCE_SECONDS + gappedSeconds) + matches * MATCH_SECONDS;
 }
 
 export const lookUpSecondsPerLetter = ({ errors }: Matching): number =>
