@@ -1,8 +1,11 @@
 // Read alignment on two cores, beside each aligner's own two threads piped to samtools.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   expect,
   expectMemory,
   expectSameMemory,
+  folder,
   hpcgen,
   inTurns,
   isWanted,
@@ -53,15 +56,18 @@ for (const [name, { pairs, line, output }] of Object.entries(ALIGNERS)) {
   );
 }
 
+/** It leaves every read unaligned. */
+const IDLE_BWA = `#!/bin/sh
+[ "$1" = mem ] || exec bwa "$@"
+exec awk -v OFS='\\t' 'NR % 4 == 1 { name = substr($1, 2) }
+  NR % 4 == 2 { print name, 4, "*", 0, 0, "*", "*", 0, 0, $0, "*" }'
+`;
+
 // The aligner is left out, so that the largest process is hpcgen's own.
 if (isWanted('memory')) {
   await ensurePairs(simulated ?? 1e6);
-  await prepare(
-    shell(
-      `mkdir idle && printf '#!/bin/sh\\necho "Version: 0"; echo "$*" | grep -q ^mem && cat; ` +
-        `exit 0\\n' >idle/bwa && chmod +x idle/bwa`,
-    ),
-  );
+  mkdirSync(join(folder, 'idle'));
+  writeFileSync(join(folder, 'idle/bwa'), IDLE_BWA, { mode: 0o755 });
   const peaks = [];
   for (const times of [1, 10]) {
     await prepare(
@@ -72,7 +78,7 @@ if (isWanted('memory')) {
     );
     peaks.push(
       await measure(
-        `plan, split and join of ${(times * scale * simulated) / 1e6} million pairs`,
+        `hpcgen's own work on ${(times * scale * simulated) / 1e6} million pairs`,
         hpcgen('run --query-segments 8 -- idle/bwa mem ref.fa many1.fq.gz many2.fq.gz -o many.sam'),
       ),
     );
