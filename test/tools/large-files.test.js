@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import t from 'tap';
-import { CytosineFiles } from '../../dist/workloads/bisulfite/calling/cytosine-files.js';
+import { writeCytosineFiles } from '../../dist/workloads/bisulfite/calling/cytosine-files.js';
 import { VolumeIndex } from '../../dist/formats/blast-index.js';
 import { ByteWriter } from '../../dist/formats/byte-writer.js';
 import { readDmnd, writeDmndSlice } from '../../dist/formats/dmnd.js';
@@ -113,9 +113,8 @@ await t.test('cytosines at the end of the longest contig, beyond base 2^32', asy
   mkdirSync(file('genome'));
   writeFileSync(file('genome/contigs.json'), JSON.stringify({ contigs }));
   writeSparseFile(file('genome/bases'), [end - 4, 'AACG']);
-  const files = new CytosineFiles(file('out'), new GenomeFile(file('genome')));
-  await files.write({ counts: Uint32Array.of(1, 3, 0, 2), origin: end - 2, start: end - 2, end });
-  await files.close();
+  const window = { counts: Uint32Array.of(1, 3, 0, 2), origin: end - 2, start: end - 2, end };
+  await writeCytosineFiles([window], new GenomeFile(file('genome')), file('out'), true);
   t.equal(
     gunzipSync(readFileSync(file('out.bismark.cov.gz'))).toString(),
     'c\t2147483646\t2147483646\t75\t3\t1\nc\t2147483647\t2147483647\t100\t2\t0\n',
