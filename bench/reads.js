@@ -59,8 +59,13 @@ for (const [name, { pairs, line, output }] of Object.entries(ALIGNERS)) {
 /** It leaves every read unaligned. */
 const IDLE_BWA = `#!/bin/sh
 [ "$1" = mem ] || exec bwa "$@"
-exec awk -v OFS='\\t' 'NR % 4 == 1 { name = substr($1, 2) }
-  NR % 4 == 2 { print name, 4, "*", 0, 0, "*", "*", 0, 0, $0, "*" }'
+exec awk -v OFS='\\t' '/^[@>]/ {
+  name = substr($1, 2)
+  isFastq = /^@/
+  getline
+  print name, 4, "*", 0, 0, "*", "*", 0, 0, $0, "*"
+  if (isFastq) { getline; getline }
+}'
 `;
 
 // The aligner is left out, so that the largest process is hpcgen's own.
