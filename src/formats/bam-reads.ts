@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { excerpt } from '../printable.js';
 import { type BamRecords, basesAt, FIELDS, isConsistent, recordBytesAt } from './bam.js';
 import { reverseComplementInPlace } from './bases.js';
+import { EXTRA_RECORD } from './sam.js';
 import type { Block, Blocks } from './text-blocks.js';
 
 const LF = 10;
@@ -19,8 +20,6 @@ const DEFAULT_QUALITY = 33;
 const REVERSE = 0x10;
 const FIRST_MATE = 0x40;
 const SECOND_MATE = 0x80;
-/** Secondary or supplementary. */
-const EXTRA_RECORD = 0x900;
 const UNPLACED = -1;
 /** A place is taken for the start of a record if so many seem to follow. */
 const CONFIRMING_RECORDS = 3;

@@ -42,6 +42,9 @@ export function plainBases(sequence: string): string {
   return capitals.replace(/[^ACGT]/g, 'N');
 }
 
+/** The flags of a secondary or supplementary record. A read has one record that is neither. */
+export const EXTRA_RECORD = 0x900;
+
 export type CigarStep = [length: number, operation: string];
 
 export function parseCigar(cigar: string): CigarStep[] {

@@ -3,7 +3,7 @@ import type { RecordPass } from '../../run-folder/plan-schema.js';
 import type { OwnSizes, PassStage } from '../reads/aligner.js';
 
 export const METHYLATION_STAGE = 'methylation';
-export const DEDUPLICATE_STAGE = 'deduplicate';
+const DEDUPLICATE_STAGE = 'deduplicate';
 
 /** For the long tags XM and MD. */
 export const RECORD_GROWTH = 1.5;

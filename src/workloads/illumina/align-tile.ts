@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { RunError } from '../../errors.js';
 import { viewOf } from '../../formats/copy-bytes.js';
 import { lineBlocks } from '../../formats/line-blocks.js';
+import { EXTRA_RECORD } from '../../formats/sam.js';
 import type { Spool } from '../../formats/spool.js';
 import { type Lane, matesIn, slotsPerSample } from './bcl/conversion.js';
 import { type LaneCounts, METRICS } from './bcl/counts.js';
@@ -18,8 +19,6 @@ const TAB = 9;
 const LF = 10;
 const ZERO = 48;
 const AT = 64;
-/** Secondary or supplementary. Every read has exactly one record that is neither. */
-const EXTRA_RECORD = 0x900;
 const MIN_BATCH_LETTERS = 5e5;
 /** A batch is this much larger than the average sample, so that most samples fit in one. */
 const BATCH_HEADROOM = 1.25;

@@ -9,6 +9,7 @@ import { MAX_SUFFIXES } from './mapper/sort-suffixes.js';
 import { refuseOverwritingInputs, resolveOutput } from '../output.js';
 import { readCosts } from '../reads/aligner.js';
 import { evenCut, refuseDatabaseSplit } from '../reads/chunks.js';
+import { NODE_BYTES } from '../reads/read-sizes.js';
 import { cappedLetters, estimateLetters } from '../reads/reference-file.js';
 import { splitConstraints } from '../search/constraints.js';
 import { costsOn } from '../search/costs.js';
@@ -18,8 +19,6 @@ import { type PlanRequest, RUN_TASK, type WorkloadPlan } from '../workload.js';
 import { PACKED, refuseClearlyTooLarge, SORTED } from './build-index.js';
 import { indexCommand } from './index-command.js';
 
-/** The memory of a Node.js process. */
-const NODE_BYTES = 2 ** 29;
 const BYTES_PER_SUFFIX = 11;
 const START_SECONDS = 0.3;
 const PACK_SECONDS_PER_LETTER = 1e-8;

@@ -1,6 +1,7 @@
 // Compares an aligner's records with the reads that it was given.
 import { viewOf } from '../../../formats/copy-bytes.js';
 import { LineReader } from '../../../formats/line-reader.js';
+import { EXTRA_RECORD } from '../../../formats/sam.js';
 import { MAX_NAME_BYTES, NAMELESS, WITH_BASES, writeKey } from '../input/read-names.js';
 
 export interface Checking {
@@ -9,9 +10,6 @@ export interface Checking {
   /** Whether the aligner calls a read that has no name by its number. */
   numbered: boolean;
 }
-
-/** Secondary or supplementary. */
-const EXTRA_RECORD = 0x900;
 
 /**
  * Neighbours with one key, such as mates, are a group, whose records may come in any order. The
